@@ -4,7 +4,9 @@ Colours are Okabe and Ito's, or the map viridis; both suit colour-blind readers.
 their dashes as well, for print in grey.
 """
 
+from mpa._pictures.comparison import comparison
 from mpa._pictures.configurations import diagram, sample
-from mpa._pictures.laws import comparison, correlation, probabilities, truncation
+from mpa._pictures.correlations import correlation
+from mpa._pictures.laws import probabilities, truncation
 
 __all__ = ["comparison", "correlation", "diagram", "probabilities", "sample", "truncation"]

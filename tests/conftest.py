@@ -1,5 +1,4 @@
 import contextlib
-import math
 import os
 import subprocess
 import sys
@@ -8,15 +7,14 @@ from typing import NamedTuple
 import pytest
 
 from mpa._cli.main import main
-from mpa._runtime import jit
 
 os.environ["MPLBACKEND"] = "agg"
 
 
 @pytest.fixture(autouse=True)
 def compiled(monkeypatch):
-    """Kernels run compiled, whatever tests came before."""
-    monkeypatch.setattr(jit, "_announced", 1.0)
+    """Kernels run compiled, also in the small jobs that most tests are."""
+    monkeypatch.setenv("MPA_COMPILE", "always")
 
 
 @pytest.fixture
@@ -26,7 +24,7 @@ def interpreted(monkeypatch):
     @contextlib.contextmanager
     def context():
         with monkeypatch.context() as patch:
-            patch.setattr(jit, "_announced", -math.inf)
+            patch.setenv("MPA_COMPILE", "never")
             yield
 
     return context
@@ -60,7 +58,7 @@ def python(tmp_path):
         done = subprocess.run(
             [sys.executable, *map(str, arguments)],
             cwd=tmp_path,
-            env=os.environ | environment,
+            env=os.environ | {"MPA_COMPILE": "auto"} | environment,
             capture_output=True,
             text=True,
             timeout=600,

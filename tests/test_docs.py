@@ -16,7 +16,7 @@ import pytest
 from matplotlib import pyplot
 
 import mpa
-from mpa._cli.arguments import _FLAGS
+from mpa._cli.arguments import build_parser
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -88,10 +88,17 @@ def test_the_readme_commands(command):
     assert "1 2 3 4        0.0748207885305" in command(first.split(".venv/bin/mpa ")[1]).out
 
 
+def flags_of(parser):
+    for action in parser._actions:
+        yield from action.option_strings
+        for inner in action.choices.values() if isinstance(action.choices, dict) else ():
+            yield from flags_of(inner)
+
+
 def test_nothing_is_left_out():
     assert [page for page in PAGES[1:] if f"(docs/{page.name})" not in README] == []
-    manual = (ROOT / "docs/command-line.md").read_text("utf-8")
-    assert [flag for flag in _FLAGS if f"--{flag}" not in manual] == []
+    manual = "".join(page.read_text("utf-8") for page in PAGES)
+    assert {flag for flag in flags_of(build_parser()) if flag not in manual} == set()
     assert f'version: "{mpa.__version__}"' in (ROOT / "CITATION.cff").read_text("utf-8")
 
 

@@ -17,6 +17,7 @@ from mpa._algebra import matrices
 from mpa._algebra.matrices import Matrix
 from mpa._model import formulas, words
 from mpa._model.inputs import Number, parameter, sequence, whole
+from mpa._runtime import spelling
 from mpa._runtime.arithmetic import Numbers, precise
 from mpa._runtime.budget import Budget, Cost, magnitude
 
@@ -33,7 +34,8 @@ def _levels(q: Number, dim: int, exact: bool, budget: Budget) -> tuple[list[Any]
         base: Any = read.require_exact("q") if exact else Numbers().scalar(read.value)
         powers = formulas.powers(base, dim + 1)
         if not exact and math.isinf(powers[-1]):
-            raise ValueError(f"q^dim overflows for q = {q} and dim = {dim}; use exact=True")
+            remedy = spelling.option("exact", True)
+            raise ValueError(f"q^dim overflows for q = {q} and dim = {dim}; use {remedy}")
         return powers, [1 - power for power in powers]
 
 

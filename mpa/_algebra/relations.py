@@ -14,8 +14,9 @@ from mpa._algebra.matrices import Matrix
 from mpa._algebra.residuals import Checker, Grid, Report, Term
 from mpa._model import inputs
 from mpa._model.inputs import Number
+from mpa._runtime import jit
 from mpa._runtime.budget import Budget, Cost, magnitude
-from mpa._runtime.jit import Array, expect
+from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers, cores
 
 Relations = dict[str, list[Term]]
@@ -72,9 +73,8 @@ def _check(
     fill = 0 if exact else np.mean([matrix.nnz for matrix in named.values()]) / first.shape[0]
     cost = _check_cost(len(rows), first.shape[0], float(fill), len(relations), exact)
     budget.require(cost, "This check", "use smaller matrices")
-    expect(0 if exact else cost.seconds)
     checker, found = Checker(named, grid, rows, tol), []
-    with Workers("relations", len(relations)) as workers:
+    with jit.job(0 if exact else cost.seconds), Workers("relations", len(relations)) as workers:
         for relation in workers.map(checker.check, relations.items()):
             found.append(relation)
             workers.advance()

@@ -2,76 +2,44 @@
 
 import itertools
 import math
-import os
-import re
 from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 import mpa
-from mpa._cli import output
-from mpa._files import rows
+from mpa._cli import flags, output
+from mpa._cli.flags import (
+    BUDGET,
+    EXAMPLE,
+    RING,
+    SOLVER,
+    flag,
+    limits,
+    require_folder,
+    ring_of,
+    solver,
+)
 from mpa._model import inputs
 from mpa._results.polynomials import product, text
 from mpa._runtime import display
 from mpa._runtime.budget import Budget
-from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers, spans
 
 _WHOLE_TABLE, _SHORT_TABLE = 1000, 20  # rows
-_TALLY = re.compile(
-    r"(count|freq|prob|prop|weight|occur|multipl|hits|tally)\w*|[np]", re.IGNORECASE
-)
 _RELATION_LEVELS = {2: 8, 3: 6, 4: 4}
 
 
-def limits(options: Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name, None) for name in ("max_memory", "max_seconds")}
-
-
-def solver(options: Namespace) -> dict[str, Any]:
-    names = ("method", "exact", "dim", "tol", "discipline")
-    return {name: getattr(options, name) for name in names} | limits(options)
-
-
-def ring_of(options: Namespace) -> mpa.Ring:
-    return mpa.Ring(options.counts, options.sites, q=options.q)
-
-
-def require_folder(path: str | None) -> None:
-    """Fail before the work, not after it."""
-    if path is not None and (
-        os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or ".")
-    ):
-        raise ValueError(f"cannot write {path!r}: it must be a file in a folder that exists")
-
-
-def read_rows(path: str, options: Namespace) -> rows.Rows:
-    found = rows.read(path, Budget(**limits(options)), options.header, options.index_column)
-    for note in found.notes:
-        output.tell(f"note: {note}")
-    return found
-
-
-def read_samples(ring: mpa.Ring, options: Namespace) -> Array:
-    """The rows of --samples, each checked against the ring."""
-    found, frame = read_rows(options.samples, options), ring._frame
-    if name := next(filter(_TALLY.fullmatch, found.others), None):
-        raise ValueError(
-            f"the column {name!r} makes this a table of frequencies; give each sample its own row"
-        )
-    wrong = found.lengths != ring.sites
-    if not wrong.any():
-        batch = found.labels.reshape(-1, ring.sites)
-        wrong = frame.misfits(np.where(batch, batch, frame.hole))
-    if wrong.any():
-        row = int(wrong.argmax())
-        frame.inward(
-            found.labels[found.lengths[:row].sum() :][: found.lengths[row]], found.place(row)
-        )
-    return batch
+def register(group: Any) -> None:
+    rows = f"format limit all save {BUDGET}"
+    latex = {
+        "format": flag("of the output", choices=("table", "csv", "json", "latex"), default="table")
+    }
+    flags.add(group, distribution, f"{RING} {SOLVER} {rows}", EXAMPLE)
+    names = f"{RING} size seed discipline format {BUDGET}"
+    flags.add(group, sample, names, f"{EXAMPLE} --size 10 --seed 0").set_defaults(size=1)
+    flags.add(group, relations, f"types! q! dim edge tol exact {BUDGET}", "--types 3 --q 0.3")
+    names = f"counts! sites unreduced {rows}"
+    flags.add(group, polynomials, names, "--counts 1,1,1 --sites 4", latex)
 
 
 def _head(ring: mpa.Ring, options: Namespace) -> dict[str, Any]:
@@ -151,21 +119,6 @@ def sample(options: Namespace) -> int:
     for part in parts:
         print(part, end="")
     return 0
-
-
-def compare(options: Namespace) -> int:
-    """Compare all methods and the sampler, or test your own samples.
-
-    Each method may take --max-seconds (default: 10). With --samples, the rows of a file
-    are tested against the stationary law instead; they must be independent.
-    """
-    ring, level = ring_of(options), inputs.tolerance(options.level, "--level")
-    if options.samples is None:
-        return int(not ring.cross_check(options.seed, **limits(options)).ok)
-    fit = ring.goodness_of_fit(read_samples(ring, options), **limits(options))
-    print(fit)
-    print(f"{'FAILED: rejected' if fit.pvalue < level else 'ok: not rejected'} at level {level:g}")
-    return int(fit.pvalue < level)
 
 
 def relations(options: Namespace) -> int:

@@ -1,7 +1,6 @@
 """The entry point: it runs a command and turns every failure into one line and an exit status."""
 
 import os
-import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -9,32 +8,19 @@ from typing import Any
 
 from mpa._cli.arguments import build_parser
 from mpa._cli.output import tell
+from mpa._runtime import spelling
 from mpa._runtime.budget import TooLargeError
 from mpa._solvers.truncation import TruncationWarning
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
-# The library's messages name keywords and methods. Here the user types flags and commands.
-_SPELLINGS = [
-    (r"max_memory, in bytes", "--max-memory"),
-    (r"\bmax_(memory|seconds)\b", r"--max-\1"),
-    (r"exact=True", "--exact"),
-    (r"\b(method|dim|tol|discipline)='?([\w.+-]+)'?", r"--\1 \2"),
-    (r"use sample\(\), correlation.*enumeration", "use 'mpa sample', which needs no enumeration"),
-    (r"\b(probability|sample)\(\)", r"'mpa \1'"),
-    (r"use Ring with", "use 'mpa distribution' with"),
-]
 
-
-def _reworded(message: object) -> str:
-    text = " ".join(str(message).splitlines())
-    for pattern, replacement in _SPELLINGS:
-        text = re.sub(pattern, replacement, text)
-    return text
+def _one_line(message: object) -> str:
+    return " ".join(str(message).splitlines())
 
 
 def _show_warning(message: object, *details: Any) -> None:
-    tell(f"warning: {_reworded(message)}")
+    tell(f"warning: {_one_line(message)}")
 
 
 def _cause(error: Exception) -> str:
@@ -42,12 +28,15 @@ def _cause(error: Exception) -> str:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     if isinstance(error, MemoryError):
         return "out of memory; try a smaller job"
-    return _reworded(error)
+    return _one_line(error)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
-        with warnings.catch_warnings(action="default", category=TruncationWarning):
+        with (
+            spelling.for_command_line(),
+            warnings.catch_warnings(action="default", category=TruncationWarning),
+        ):
             warnings.showwarning = _show_warning  # type: ignore[assignment]
             options = build_parser().parse_args(arguments)
             status: int = options.run(options)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from mpa._runtime import display
-from mpa._runtime.jit import Array
+from mpa._runtime.jit import Array, on_terminal
 
 _ALIGNED_ROWS = 1000  # that set the widths of a table
 
@@ -78,4 +78,4 @@ def configurations(
 
 def is_redirected() -> bool:
     """Whether a progress bar would stay clear of the results."""
-    return not sys.stdout.isatty()
+    return not on_terminal("stdout")

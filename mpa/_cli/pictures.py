@@ -7,13 +7,29 @@ from collections.abc import Callable
 from typing import Any
 
 from mpa import plot
-from mpa._cli import output
-from mpa._cli.commands import read_samples, require_folder, ring_of
+from mpa._cli import flags, output, reading
+from mpa._cli.flags import EXAMPLE, RING, require_folder, ring_of
+from mpa._cli.reading import read_samples
 from mpa._files.archive import replacing
 from mpa._runtime.extras import require
 
 _SAMPLES = 10_000
 _DOTS_PER_INCH = 200
+
+
+def register(group: Any) -> None:
+    summary = "Draw a picture to a file."
+    parser = group.add_parser("plot", help=summary, description=f"{summary} It needs Matplotlib.")
+    kinds = parser.add_subparsers(title="kinds", metavar="KIND", required=True)
+    for draw, names, example in [
+        (sample, f"{RING} seed discipline", "--counts 1x1000 --q 0.1"),
+        (diagram, f"{RING} seed discipline", "--counts 2,2,1,2 --sites 10 --q 0.3"),
+        (correlation, f"{RING} distance", "--counts 1x20 --q 0.3"),
+        (probabilities, "counts! sites word", "--counts 1,1,1 --sites 4"),
+        (comparison, f"{RING} size seed samples {reading.HOW}", EXAMPLE),
+        (truncation, f"{RING} word", EXAMPLE),
+    ]:
+        flags.add(kinds, draw, f"{names} output", f"{example} -o figure.pdf", reading.FLAGS)
 
 
 def _saved(draw: Callable[[Namespace], Any]) -> Callable[[Namespace], int]:

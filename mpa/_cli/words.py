@@ -2,16 +2,25 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 import mpa
-from mpa._cli import commands, output
+from mpa._cli import flags, output, reading
 from mpa._files import rows
 from mpa._model import inputs
 from mpa._runtime.jit import Array
 
 _PLAUSIBLE_LABEL = 99
+
+
+def register(group: Any) -> None:
+    names = f"q! file {reading.HOW} {flags.SOLVER} format {flags.BUDGET}"
+    parser = flags.add(group, probability, names, '--q 0.3 123. "1 2 2 0 3"', reading.FLAGS)
+    parser.add_argument(
+        "words", nargs="*", metavar="WORD", help="such as 123. or '1 2 3 0'; 0, . or _ is a hole"
+    )
 
 
 def probability(options: Namespace) -> int:
@@ -25,7 +34,7 @@ def probability(options: Namespace) -> int:
     given = (
         rows.from_words(options.words)
         if options.words
-        else commands.read_rows(options.file, options)
+        else reading.read_rows(options.file, options)
     )
     if len(given.lengths) > 1 and given.lengths.max() == 1:
         output.tell("note: each word has one site; write a configuration as one row, or in quotes")
@@ -65,7 +74,7 @@ def _same_counts(batch: Array) -> Iterator[Array]:
 
 def _values(batch: Array, options: Namespace) -> Array:
     """The probabilities of words with the same counts, as text."""
-    ring, settings = mpa.Ring(np.bincount(batch[0])[1:], q=options.q), commands.solver(options)
+    ring, settings = mpa.Ring(np.bincount(batch[0])[1:], q=options.q), flags.solver(options)
     method, job = settings.pop("method"), ring._job(settings.pop("exact"), settings)
     first, which = _distinct(batch)
     found = ring._values(batch[first], method, job).tolist()

@@ -8,9 +8,9 @@ import numpy as np
 from mpa._lines import queue_length
 from mpa._model import inputs
 from mpa._model.inputs import Number
-from mpa._runtime import randomness
+from mpa._runtime import jit, randomness
 from mpa._runtime.budget import Budget, Cost
-from mpa._runtime.jit import Array, expect, kernel
+from mpa._runtime.jit import Array, kernel
 from mpa._runtime.randomness import uniform
 from mpa._runtime.workers import Workers, spans
 
@@ -99,8 +99,7 @@ class Convoys:
         if q < 1 and members.size:
             lengths = queue_length.draw(q, q, count, generator)  # `xxinitial` has ρ = q
             state = randomness.stream(randomness.entropy(generator))
-            expect(members.size * _STEP_SECONDS)
-            with Workers("convoys", members.size) as workers:
+            with jit.job(members.size * _STEP_SECONDS), Workers("convoys", members.size) as workers:
                 for start, stop in spans(members.size, _SITES):
                     _walk(labels, lengths, float(q), state, start, stop, members)
                     workers.advance(stop - start)

@@ -18,10 +18,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mpa._lines import queue_length
-from mpa._runtime import randomness
+from mpa._runtime import jit, randomness
 from mpa._runtime.arithmetic import Numbers, precise
 from mpa._runtime.budget import Cost
-from mpa._runtime.jit import Array, expect, kernel
+from mpa._runtime.jit import Array, kernel
 from mpa._runtime.randomness import Geometric, geometrics, uniform
 from mpa._runtime.workers import Workers, spans
 
@@ -83,8 +83,7 @@ def sample(chosen: Plan, q: Fraction, length: int, rng: "np.random.Generator") -
     state, law = randomness.stream(randomness.entropy(rng)), randomness.geometric_law(q)
     window, spare = np.empty(length, np.int32), np.empty(_SITES, np.int32)
     marks, total = np.empty(_SITES, np.int64), chosen.steps + length * _work(queues)
-    expect(total * _STEP_SECONDS)
-    with Workers("sampling", total) as workers:
+    with jit.job(total * _STEP_SECONDS), Workers("sampling", total) as workers:
         for active, time in enumerate(chosen.burn_ins, 1):
             for start, stop in spans(int(time), _SITES):
                 _run(rates[: active + 1], lengths, state, law, marks, spare[: stop - start])

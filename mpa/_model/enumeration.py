@@ -6,7 +6,8 @@ import numpy as np
 
 from mpa._model import formulas
 from mpa._model.system import Counts
-from mpa._runtime.jit import Array, expect, helper, kernel
+from mpa._runtime import jit
+from mpa._runtime.jit import Array, helper, kernel
 from mpa._runtime.workers import spans
 
 _BATCH_ENTRIES = 2**21
@@ -62,8 +63,8 @@ def words(counts: Counts, start: int = 0, stop: int | None = None) -> Array:
     stop = formulas.configurations(counts) if stop is None else stop
     batch = np.empty((stop - start, sum(counts)), np.int8)
     if batch.size:
-        expect(batch.size * 1e-9)
-        _fill(word_at(counts, start), batch)
+        with jit.job(batch.size * 1e-9):
+            _fill(word_at(counts, start), batch)
     return batch
 
 
@@ -106,11 +107,12 @@ def class_batches(counts: Counts) -> Iterator[tuple[Array, Array]]:
     rest = tuple(k - (label == rarest) for label, k in enumerate(counts))
     word = np.concatenate([[rarest], word_at(rest, 0)]).astype(np.int8)
     total = formulas.rotation_classes(counts)
-    expect(total * (len(word) + 10 * min(counts)) * 2e-9)
+    seconds = total * (len(word) + 10 * min(counts)) * 2e-9
     for start, stop in spans(total, batch_size(len(word))):
         batch = np.empty((stop - start, len(word)), np.int8)
         orbits = np.empty(stop - start, np.int64)
-        _fill_classes(word, batch, orbits)
+        with jit.job(seconds):
+            _fill_classes(word, batch, orbits)
         yield batch, orbits
 
 

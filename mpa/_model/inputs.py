@@ -4,14 +4,21 @@ import math
 import numbers
 import re
 import reprlib
-from collections.abc import Collection, Iterable, Mapping, Set
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-Number: TypeAlias = float | Fraction | Decimal | str
+Whole: TypeAlias = int | np.integer[Any]
+Wholes: TypeAlias = Sequence[Whole] | NDArray[Any]
+Number: TypeAlias = float | Whole | np.floating[Any] | Fraction | Decimal | str
+# As text, so that importing mpa does not load numpy.random.
+Seed: TypeAlias = (
+    "Whole | Wholes | np.random.SeedSequence | np.random.BitGenerator | np.random.Generator | None"
+)
 
 _EXACT_DIGITS = 10
 _LONG_EXPONENT = re.compile(r"[eE][-+]?0*[1-9][0-9_]{3}")

@@ -18,8 +18,9 @@ from mpa._model import enumeration, formulas
 from mpa._model.enumeration import next_word
 from mpa._model.subsets import Necklaces, binomials, necklaces, unrank_subset
 from mpa._model.system import Counts
+from mpa._runtime import jit
 from mpa._runtime.budget import Cost
-from mpa._runtime.jit import Array, expect, helper, kernel
+from mpa._runtime.jit import Array, helper, kernel
 from mpa._runtime.workers import Workers
 
 _u = np.uint64  # an unsigned index spares the test for a negative one
@@ -67,7 +68,8 @@ class Layout:
 
     @cached_property
     def tables(self) -> _Tables:
-        expect(math.comb(self.sites, self.free) * self.sites * 2e-9)
+        with jit.job(math.comb(self.sites, self.free) * self.sites * 2e-9):
+            anchors = necklaces(self.sites, self.free, self.rows)
         bits = self.sites.bit_length()
         shifts = bits * np.maximum(np.arange(len(self.counts)) - 1, 0)
         return _Tables(
@@ -80,15 +82,15 @@ class Layout:
             shifts,
             np.cumsum(1 << shifts) - 1,
             binomials(self.sites),
-            necklaces(self.sites, self.free, self.rows),
+            anchors,
         )
 
     def slots(self, words: Array) -> Array:
         """The slot of each plain word in a batch; rotations of a word get the same one."""
-        expect(words.size * 4e-9)
         slots = np.empty(len(words), np.int64)
         words = np.require(words, np.int8, ["C", "W"])
-        _find(self.tables, words, slots, self._scratch())
+        with jit.job(words.size * 4e-9):
+            _find(self.tables, words, slots, self._scratch())
         return slots
 
     def gather(self, source: "Layout", values: Array, workers: Workers) -> Array:

@@ -17,6 +17,7 @@ import numpy as np
 
 from mpa._model import words
 from mpa._model.inputs import Parameter, sequence, whole
+from mpa._runtime import spelling
 from mpa._runtime.budget import TooLargeError
 from mpa._runtime.jit import Array
 from mpa._runtime.workers import spans
@@ -66,7 +67,8 @@ class Frame:
         sites = particles if sites is None else whole(sites, "sites", 1)
         if max(sites, particles) > _MOST_SITES:
             raise TooLargeError(
-                "a ring of more than 2^62 sites is past every max_memory; use mpa.Line instead"
+                f"a ring of more than 2^62 sites is past every {spelling.option('max_memory')}; "
+                "use mpa.Line instead"
             )
         if particles > sites:
             raise ValueError(

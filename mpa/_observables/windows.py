@@ -18,9 +18,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpa._model import formulas
+from mpa._runtime import jit
 from mpa._runtime.arithmetic import Numbers, add_product, precise, product
 from mpa._runtime.budget import OUT_OF_REACH, Cost
-from mpa._runtime.jit import Array, expect, helper, kernel
+from mpa._runtime.jit import Array, helper, kernel
 from mpa._runtime.workers import Workers, cores, spans
 from mpa._solvers import two_types
 from mpa._solvers.two_types import Rules, append
@@ -101,11 +102,10 @@ def _tables(events: Events, q: Fraction, numbers: Numbers) -> _Tables:
 
 def probabilities(events: Events, q: Fraction) -> Array:
     numbers, seconds = Numbers(wide=events.sites > _FLOAT_SITES), _seconds(events)
-    expect(sum(seconds))
     tables, free = _tables(events, q, numbers), events.sites - events.width
     result, sizes = np.zeros(len(events.counts), numbers.dtype), np.transpose(_sizes(events))
 
-    with Workers("window", sum(seconds)) as workers:
+    with jit.job(sum(seconds)), Workers("window", sum(seconds)) as workers:
 
         def evaluate(first: int, stop: int) -> None:
             allowed = np.full(events.width, 7)

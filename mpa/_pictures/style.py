@@ -2,7 +2,11 @@
 
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from mpa._model.words import text
+from mpa._ring import Ring
+from mpa._runtime.display import shorten
 from mpa._runtime.extras import require
+from mpa._runtime.jit import Array
 
 if TYPE_CHECKING:
     import matplotlib.axes
@@ -20,6 +24,16 @@ def axes(ax: "Axes | None", size: tuple[float, float] = (5.6, 3.8)) -> Axes:
         raise TypeError(f"ax must be Matplotlib axes or None, not {type(ax).__name__}")
     assert ax is not None
     return ax
+
+
+def checked(ring: Any) -> Ring:
+    if not isinstance(ring, Ring):
+        raise TypeError(f"ring must be a Ring, not a {type(ring).__name__}")
+    return ring
+
+
+def name(word: Array) -> str:
+    return shorten(text(word), 30)
 
 
 def whole_ticks(*each_axis: Any) -> None:

@@ -15,10 +15,10 @@ import numpy as np
 from mpa._model import formulas
 from mpa._model.system import Plain
 from mpa._model.words import label_type
-from mpa._runtime import randomness
+from mpa._runtime import jit, randomness
 from mpa._runtime.bits import count, isolate, lowest
 from mpa._runtime.budget import OUT_OF_REACH, Cost
-from mpa._runtime.jit import Array, expect, helper, kernel
+from mpa._runtime.jit import Array, helper, kernel
 from mpa._runtime.randomness import Geometric, bits, skips
 from mpa._runtime.workers import Workers, cores, spans
 
@@ -57,23 +57,27 @@ def batches(
 ) -> Iterator[Array]:
     """Plain words in chunks. Each chunk has its own stream, wherever it runs."""
     steps = _steps(ring)
-    expect(size * steps * _STEP_SECONDS)
+    seconds = size * steps * _STEP_SECONDS
     with Workers("sampling", size * steps, executor) as workers:
         watcher = None if executor else workers
         chunks = enumerate(spans(size, max(1, _CHUNK_STEPS // steps)))
-        tasks = ((ring, b - a, discipline, seed, number, watcher) for number, (a, b) in chunks)
-        for batch in workers.map(_chunk, tasks):
+        tasks = ((seconds, ring, b - a, discipline, seed, n, watcher) for n, (a, b) in chunks)
+        for batch in workers.map(_task, tasks):
             if executor:
                 workers.advance(len(batch) * steps)
             yield batch
+
+
+def _task(seconds: float, *arguments: Any) -> Array:
+    """A chunk of a job that takes this long."""
+    with jit.job(seconds):
+        return _chunk(*arguments)
 
 
 def _chunk(
     ring: Plain, size: int, discipline: str, seed: tuple[int, ...], number: int, watcher: Any
 ) -> Array:
     sites, steps = ring.sites, _steps(ring)
-    if watcher is None:
-        expect(size * steps * _STEP_SECONDS)
     state = randomness.stream(seed, number)
     if ring.q == 1 or not ring.types:
         word = np.repeat(np.arange(len(ring.counts), dtype=label_type(ring.types)), ring.counts)

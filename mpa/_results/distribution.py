@@ -11,7 +11,7 @@ from mpa._model import enumeration, formulas
 from mpa._model.inputs import Parameter, whole
 from mpa._model.system import Frame
 from mpa._model.words import Word, label_type, text
-from mpa._runtime import display
+from mpa._runtime import display, jit
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers, spans
@@ -95,7 +95,7 @@ class Distribution(display.Tabular):
             result[first:last] = self._table.at(self._frame.orient(plain))
 
         seconds = len(result) * self.sites * 5e-9
-        with Workers("listing", seconds) as workers:
+        with jit.job(seconds), Workers("listing", seconds) as workers:
             workers.cover(fill, len(result), seconds)
         return result
 

@@ -15,7 +15,7 @@ from mpa._model.layout import Layout
 from mpa._model.system import Counts, Frame
 from mpa._model.words import Word, text
 from mpa._results import polynomials
-from mpa._runtime import display
+from mpa._runtime import display, spelling
 from mpa._runtime.budget import OUT_OF_REACH, Budget, Cost
 from mpa._runtime.extras import require
 from mpa._runtime.jit import Array
@@ -217,6 +217,7 @@ def rational_functions(
     check_executor(executor)
     plain = frame.plain_counts
     cost = modular.polynomial_cost(plain) if len(plain) <= MOST_LABELS else OUT_OF_REACH
-    job, instead = f"The rational functions of counts {frame}", "use Ring with exact=True at one q"
+    instead = f"use {spelling.call('distribution')} with {spelling.option('exact', True)} at one q"
+    job = f"The rational functions of counts {frame}"
     Budget(max_memory, max_seconds).require(cost, job, instead)
     return RationalFunctions(frame, *modular.polynomials(plain, executor), [1])

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from mpa._runtime import spelling
+
 DEFAULT_SECONDS = 900.0
 _SHARE = 0.8  # of the free memory that one job may take
 _ALWAYS_FITS = 2**24
@@ -69,10 +71,10 @@ class Budget:
         if self.max_memory is not None or not cost.memory <= _ALWAYS_FITS:
             memory = self.max_memory or _SHARE * free_memory()
             if not cost.memory <= memory or math.isinf(cost.memory):
-                over.append(f"{_size(memory)} (max_memory, in bytes)")
+                over.append(f"{_size(memory)} ({spelling.option('max_memory')}, in bytes)")
         seconds = self.max_seconds or DEFAULT_SECONDS
         if not cost.seconds <= seconds or math.isinf(cost.seconds):
-            over.append(f"{_duration(seconds)} (max_seconds)")
+            over.append(f"{_duration(seconds)} ({spelling.option('max_seconds')})")
         return over
 
     def fits(self, cost: Cost) -> bool:

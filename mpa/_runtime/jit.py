@@ -1,17 +1,18 @@
-"""Kernels that run as plain Python while jobs are small, and compiled once they are not.
+"""Kernels, which run as plain Python in a small job and compiled in any other.
 
-Importing numba and compiling takes seconds, so nothing is compiled until the work announced
-through `expect` would keep the interpreter busy for about as long as loading cached code does.
-Both ways give the same results. Kernels release the GIL and never allocate: callers pass scratch
-space, and use threads for parallelism, which unlike numba's own is safe under fork.
+Importing numba takes a while and compiling longer, so each job decides once, in `job`, from its own
+size. Both ways give the same results. Kernels release the GIL and never allocate: callers pass
+scratch space, and use threads for parallelism, which unlike numba's own is safe under fork.
 """
 
 import contextlib
 import functools
 import hashlib
+import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from types import CodeType
 from typing import Any, TypeAlias, TypeVar, cast
@@ -20,31 +21,43 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_INTERPRETED_SECONDS = 3e-4  # of compiled running time; Python is some 2,000 times slower
+_INTERPRETED_SECONDS = 4e-5  # of compiled running time; Python is some 2,000 times slower
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
+_decision: ContextVar[bool | None] = ContextVar("compiled", default=None)
 _lock = threading.RLock()
-_announced = 0.0
 _helpers: dict[Callable[..., Any], Callable[..., Any] | None] = {}
 _registered: set[Callable[..., Any]] = set()
 
 
-def expect(seconds: float) -> None:
-    """Announce work that would take this long in compiled kernels."""
-    global _announced
-    _announced += seconds
+def worth_compiling(seconds: float) -> bool:
+    """Whether a job is compiled whose kernels would take this long if it were."""
+    wish = os.environ.get("MPA_COMPILE") or "auto"
+    if wish not in ("auto", "always", "never"):
+        raise ValueError(f"MPA_COMPILE must be auto, always or never, not {wish!r}")
+    return seconds > _INTERPRETED_SECONDS if wish == "auto" else wish == "always"
 
 
-def compiling() -> bool:
-    """Whether enough work has been announced for kernels to run compiled."""
-    return _announced > _INTERPRETED_SECONDS
+@contextlib.contextmanager
+def job(seconds: float) -> Iterator[None]:
+    """Decide how the kernels of one job run. Every part of a compiled job is compiled.
+
+    A generator must not yield inside, or the decision would hold for its caller too.
+    """
+    token = _decision.set(_decision.get() or worth_compiling(seconds))
+    try:
+        yield
+    finally:
+        _decision.reset(token)
 
 
-def would_compile(seconds: float) -> bool:
-    """Whether announcing this work would be what starts the compiler."""
-    return _announced <= _INTERPRETED_SECONDS < _announced + seconds
+def is_small() -> bool:
+    """Whether the present job runs as plain Python, and so in one thread."""
+    return _decision.get() is False
 
 
 def helper(function: Function) -> Function:
@@ -64,23 +77,21 @@ def specialised(choose: Callable[..., Any]) -> Callable[[Function], Function]:
 
 
 def kernel(function: Function) -> Function:
-    """Mark a function that Python calls and that is compiled when that pays."""
+    """Mark a function that Python calls, and that is compiled unless its job is small."""
     compiled = None
+
+    def plain(*arguments: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return function(*arguments)
 
     @functools.wraps(function)
     def run(*arguments: Any) -> Any:
         nonlocal compiled
-        if not compiling():
-            with np.errstate(over="ignore", under="ignore"):
-                return function(*arguments)
+        if is_small():
+            return plain(*arguments)
         if compiled is None:
             with _lock, _notice():
-                if compiled is None:
-                    import numba
-
-                    ready = _compile(function)
-                    ready.compile(tuple(map(numba.typeof, arguments)))
-                    compiled = ready
+                compiled = compiled or _compile(function, arguments) or plain
         return compiled(*arguments)
 
     return cast(Function, run)
@@ -99,8 +110,11 @@ def _notice() -> Iterator[None]:
         timer.cancel()
 
 
-def on_terminal() -> bool:
-    return sys.stderr is not None and sys.stderr.isatty()
+def on_terminal(stream: str = "stderr") -> bool:
+    try:
+        return bool(getattr(sys, stream).isatty())
+    except (AttributeError, OSError, ValueError):  # missing, closed, or replaced by a mere writer
+        return False
 
 
 def _called(function: Callable[..., Any]) -> set[Callable[..., Any]]:
@@ -112,10 +126,13 @@ def _called(function: Callable[..., Any]) -> set[Callable[..., Any]]:
     return direct.union(*map(_called, direct))
 
 
-def _compile(function: Callable[..., Any]) -> Any:
+def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    """The compiled function, ready for these arguments; None if the user has turned numba off."""
     import numba
     from numba import extending
 
+    if numba.config.DISABLE_JIT:
+        return None
     called = _called(function)
     for each in called - _registered:
         choose = _helpers[each]
@@ -125,11 +142,42 @@ def _compile(function: Callable[..., Any]) -> Any:
             options = {"forceinline": True, **_OPTIONS}
             extending.overload(each, jit_options=options, strict=False)(choose)
         _registered.add(each)
-    try:
-        # numba watches only the kernel's own file, so the helpers' files go into the cache key.
-        files = sorted({__file__} | {each.__code__.co_filename for each in called})
-        digest = hashlib.sha256(b"".join(Path(file).read_bytes() for file in files))
-        function.__qualname__ = f"{function.__name__}_{digest.hexdigest()[:8]}"
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
-    except (OSError, RuntimeError):  # no source files, or no writable cache folder
-        return numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled._cache = _Cache(function, called)
+    compiled.compile(tuple(map(numba.typeof, arguments)))
+    return compiled
+
+
+class _Cache:
+    """numba's cache of one kernel, in which any trouble counts as a miss."""
+
+    cache_path = None
+
+    def __init__(self, function: Callable[..., Any], helpers: set[Callable[..., Any]]) -> None:
+        self._function, self._helpers = function, helpers
+
+    @functools.cached_property
+    def _files(self) -> Any:
+        from numba import config
+        from numba.core.caching import FunctionCache
+
+        # numba watches neither the helpers' files nor its bounds check, so they go into the name.
+        sources = sorted({__file__} | {each.__code__.co_filename for each in self._helpers})
+        digest = hashlib.sha256(b"".join(Path(source).read_bytes() for source in sources))
+        digest.update(b"checked" * bool(config.BOUNDSCHECK))
+        self._function.__qualname__ = f"{self._function.__name__}_{digest.hexdigest()[:8]}"
+        return FunctionCache(self._function)
+
+    def load_overload(self, types: tuple[Any, ...], context: Any) -> Any:
+        with contextlib.suppress(Exception):
+            found = self._files.load_overload(types, context)
+            # Two processes that save at once can leave one's code under the other's types.
+            if found is None or tuple(found.signature.args) == tuple(types):
+                return found
+        with contextlib.suppress(Exception):
+            self._files.flush()  # so that the next save mends it
+        return None
+
+    def save_overload(self, types: tuple[Any, ...], code: Any) -> None:
+        with contextlib.suppress(Exception):
+            self._files.save_overload(types, code)

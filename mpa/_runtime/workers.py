@@ -1,5 +1,6 @@
 """Ordered tasks on threads or on the caller's executor, with progress on a terminal."""
 
+import contextvars
 import itertools
 import os
 from collections import deque
@@ -7,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from typing import Any, Self, TypeVar
 
-from mpa._runtime.jit import compiling, on_terminal
+from mpa._runtime.jit import is_small, on_terminal
 
 Result = TypeVar("Result")
 
@@ -83,10 +84,15 @@ class Workers:
         waiting = itertools.chain(first, waiting)
         if self._executor is not None:
             return _in_order(self._executor, task, waiting, _REMOTE_WINDOW)
-        if len(first) < 2 or self.threads == 1 or not compiling():
+        if len(first) < 2 or self.threads == 1 or is_small():
             return itertools.starmap(task, waiting)
         self._pool = self._pool or ThreadPoolExecutor(self.threads, "mpa")
-        return _in_order(self._pool, task, waiting, 2 * self.threads)
+        context = contextvars.copy_context()  # with the job's decision to compile
+
+        def in_context(*each: Any) -> Result:
+            return context.copy().run(task, *each)
+
+        return _in_order(self._pool, in_context, waiting, 2 * self.threads)
 
     def cover(self, task: Callable[[int, int], object], total: int, seconds: float) -> None:
         """Run task(start, stop) over range(total), which takes about `seconds`, and advance."""

@@ -10,7 +10,7 @@ import numpy as np
 from mpa._model import enumeration, formulas
 from mpa._model.layout import Layout, layout_cost
 from mpa._model.system import Counts
-from mpa._runtime import child
+from mpa._runtime import child, spelling
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers
@@ -122,7 +122,8 @@ def _masses(generator: Any) -> Array:
     masses = _eliminate(generator.toarray()) if small else _iterate(generator)
     if not (error := imbalance(generator, masses)) <= _ACCEPTED:
         raise ArithmeticError(
-            f"the generator's flows balance only to {error:.1e}; use method='transfer'"
+            f"the generator's flows balance only to {error:.1e}; "
+            f"use {spelling.option('method', 'transfer')}"
         )
     return masses / float(masses.sum())
 

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from mpa._runtime.jit import Array, expect, kernel
+from mpa._runtime import jit
+from mpa._runtime.jit import Array, kernel
 from mpa._runtime.workers import Workers
 
 LIMB = np.dtype("<u4")
@@ -51,12 +52,12 @@ def combine(residues: Array, primes: list[int], bound: int, workers: Workers) ->
     inverses = np.array([[pow(a, -1, p) if a != p else 0 for a in primes] for p in primes])
     limbs = np.zeros((entries, limbs_for(bound)), LIMB)
     seconds = combine_seconds(entries, len(primes))
-    expect(seconds)
 
     def part(start: int, stop: int) -> None:
         _garner(residues, start, stop, moduli, inverses, np.empty_like(moduli), limbs)
 
-    workers.cover(part, entries, seconds)
+    with jit.job(seconds):
+        workers.cover(part, entries, seconds)
     return limbs
 
 

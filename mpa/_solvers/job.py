@@ -29,6 +29,7 @@ class Job:
     discipline: str = "standard"
     executor: Executor | None = None
     budget: Budget = dataclasses.field(default_factory=Budget)
+    weights: tuple[Fraction, ...] | None = None  # of the sites
 
 
 class Table(NamedTuple):

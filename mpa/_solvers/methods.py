@@ -14,9 +14,11 @@ import numpy as np
 from mpa._model import formulas
 from mpa._model.inputs import choice
 from mpa._model.layout import layout_cost
+from mpa._runtime import jit
 from mpa._runtime.arithmetic import precise
 from mpa._runtime.budget import OUT_OF_REACH, Cost
-from mpa._runtime.jit import Array, would_compile
+from mpa._runtime.jit import Array
+from mpa._runtime.spelling import call, option
 from mpa._solvers import contraction, generator, ordering, queues, sparse, truncation
 from mpa._solvers.job import Evaluator, Job, Probability, Table, evaluate_all, tabulate
 from mpa._solvers.transfer import method as transfer
@@ -37,11 +39,12 @@ class ByWord(NamedTuple):
 
     cost: Callable[[Job, float], Cost]
     evaluator: Callable[[Job], Evaluator]
+    kernel_seconds: Callable[[Job], float] = lambda job: 0.0  # for one word
 
 
 METHODS: dict[str, Whole | ByWord] = {
     "transfer": Whole(transfer.cost, transfer.solve),
-    "ordering": ByWord(ordering.cost, ordering.evaluator),
+    "ordering": ByWord(ordering.cost, ordering.evaluator, ordering.kernel_seconds),
     "sparse": ByWord(sparse.cost, sparse.evaluator),
     "contraction": ByWord(contraction.cost, contraction.evaluator),
     "queues": Whole(queues.cost, queues.solve),
@@ -81,13 +84,13 @@ def candidates(method: Any, job: Job, words: int | None) -> list[str]:
         names = ["queues"] if job.discipline != "standard" else names
     if job.exact and names[0] in TRUNCATING:
         raise ValueError(
-            "exact=True cannot go with a truncating method or with dim; "
-            "use method='transfer', 'ordering', 'queues' or 'generator'"
+            f"{option('exact', True)} cannot go with a truncating method or with {option('dim')}; "
+            f"use {option('method', 'transfer')}, 'ordering', 'queues' or 'generator'"
         )
     if job.dim is not None and names[0] not in TRUNCATING:
-        raise ValueError(f"method {names[0]!r} does not truncate; leave out dim")
+        raise ValueError(f"method {names[0]!r} does not truncate; leave out {option('dim')}")
     if job.discipline != "standard" and names != ["queues"]:
-        raise ValueError(f"method {method!r} has no discipline; use method='queues'")
+        raise ValueError(f"method {method!r} has no discipline; use {option('method', 'queues')}")
     return names
 
 
@@ -116,7 +119,7 @@ def cheapest(method: Any, job: Job, words: int | None) -> Cost:
     """The estimate of the method that would run."""
 
     def rank(cost: Cost) -> tuple[bool, float]:
-        loading = cost.method == "transfer" and would_compile(cost.seconds / 10)
+        loading = cost.method == "transfer" and jit.worth_compiling(cost.seconds / 10)
         loading |= cost.method == "sparse" and job.dim is None
         return not job.budget.fits(cost), cost.seconds + loading * _LOADING_SECONDS
 
@@ -127,14 +130,14 @@ def choose(method: Any, job: Job, words: int | None, ring: str) -> str:
     """The method to run, if one fits the budget."""
     cost = cheapest(method, job, words)
     if not job.budget.fits(cost):
-        instead = "use sample(), correlation() or marginal(), which need no enumeration"
+        instead = f"use {call('sample')} or {call('correlation')}, which need no enumeration"
         usual = Job(job.ring, job.exact, budget=job.budget)
         if job.budget.fits(best := cheapest("auto", usual, words)):
-            instead = f"use method={best.method!r}"
+            instead = f"use {option('method', best.method)}"
         elif job.exact and job.budget.fits(cheapest("auto", Job(job.ring), words)):
-            instead = "leave out exact=True"
+            instead = f"leave out {option('exact', True)}"
         elif words is None and job.budget.fits(cheapest("auto", usual, 1)):
-            instead = "ask for single words with probability()"
+            instead = f"ask for single words with {call('probability')}"
         what = "The distribution" if words is None else "A probability"
         job.budget.require(cost, f"{what} of counts {ring} by {cost.method!r}", instead)
     return cost.method
@@ -144,7 +147,8 @@ def distribution(name: str, job: Job) -> Table:
     solver = _solver(name, job)
     if isinstance(solver, Whole):
         return solver.solve(job)
-    table, lost = tabulate(job, solver.evaluator(job), name)
+    with jit.job(solver.kernel_seconds(job) * formulas.rotation_classes(job.ring.counts)):
+        table, lost = tabulate(job, solver.evaluator(job), name)
     if name not in TRUNCATING or solver is _UNIFORM:
         return table
     if job.dim is not None and lost > max(job.tol, 1e-14):
@@ -164,15 +168,17 @@ def probabilities(name: str, job: Job, words: Array, quiet: bool = False) -> Arr
         loss = truncation.relative_loss(job.ring, job.dim)
         if loss > job.tol:
             _warn(job, f"may lose up to {100 * loss:.3g}% of each probability")
-    if len(words) == 1:
-        return evaluate_all(solver.evaluator(job), words, name)
-    distinct, where = np.unique(words, axis=0, return_inverse=True)
-    return evaluate_all(solver.evaluator(job), distinct, name)[where.ravel()]
+    where = np.zeros(1, int)
+    if len(words) != 1:
+        words, where = np.unique(words, axis=0, return_inverse=True)
+    with jit.job(solver.kernel_seconds(job) * len(words)):
+        return evaluate_all(solver.evaluator(job), words, name)[where.ravel()]
 
 
 def _warn(job: Job, loss: str) -> None:
     enough = truncation.levels(dataclasses.replace(job, dim=None))
-    message = f"dim={job.dim} {loss}; dim={enough} guarantees tol={job.tol:g}"
+    message = f"{option('dim', job.dim)} {loss}; {option('dim', enough)} guarantees "
+    message += option("tol", job.tol)
     package, level, frame = str(Path(__file__).parents[1]), 1, inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(package):
         level, frame = level + 1, frame.f_back

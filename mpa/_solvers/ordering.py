@@ -51,6 +51,11 @@ def cost(job: Job, words: float) -> Cost:
     )
 
 
+def kernel_seconds(job: Job) -> float:
+    uses_kernel = job.ring.types == 2 and not job.exact
+    return two_types.word_seconds(job.ring.counts) if uses_kernel else 0.0
+
+
 def evaluator(job: Job) -> Evaluator:
     ring = Plain(_easier(job.ring.counts), job.ring.q)
     count = formulas.placements if job.exact else formulas.decimal_placements

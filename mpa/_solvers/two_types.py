@@ -19,9 +19,10 @@ import numpy as np
 from mpa._model import enumeration, formulas
 from mpa._model.layout import Layout
 from mpa._model.system import Counts, Plain
+from mpa._runtime import jit
 from mpa._runtime.arithmetic import WIDE_BITS, Numbers, add_product, precise, product
 from mpa._runtime.budget import Cost
-from mpa._runtime.jit import Array, expect, helper, kernel
+from mpa._runtime.jit import Array, helper, kernel
 from mpa._runtime.workers import Workers, spans
 
 _FLOAT_SITES = 600  # coefficients stay below 2^L
@@ -150,10 +151,9 @@ def _scratch(counts: Counts, numbers: Numbers) -> tuple[Array, Array]:
 def weight(ring: Plain, word: Array) -> Decimal:
     """The weight of one word of any length."""
     numbers, seconds = Numbers(wide=ring.sites > _FLOAT_SITES), word_seconds(ring.counts)
-    expect(seconds)
     rule, scratch = _packed_rules(ring.counts, ring.q, numbers), _scratch(ring.counts, numbers)
     words, result = np.array([word], np.int8), np.empty(1, numbers.dtype)
-    with Workers("ordering", ring.sites) as workers:
+    with jit.job(seconds), Workers("ordering", ring.sites) as workers:
         for first, stop in spans(ring.sites, max(1, int(0.05 * ring.sites / seconds))):
             _multiply(words, first, stop, rule, rule.powers[0], *scratch, result, 0)
             workers.advance(stop - first)

@@ -1,5 +1,6 @@
 """The transfer method as the table of methods sees it."""
 
+from mpa._runtime import jit
 from mpa._runtime.arithmetic import Numbers
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers
@@ -18,5 +19,5 @@ def solve(job: Job) -> Table:
     if job.exact:
         return modular.exact_table(job)
     chosen = route.cheapest(job.ring.counts)
-    with Workers("transfer", chosen.seconds) as workers:
+    with jit.job(chosen.kernel_seconds), Workers("transfer", chosen.seconds) as workers:
         return Table(run.final_layout(chosen), run.solve(chosen, job.ring.q, Numbers(), workers))

@@ -15,9 +15,10 @@ import numpy as np
 from mpa._model import formulas
 from mpa._model.layout import Layout
 from mpa._model.system import Counts
+from mpa._runtime import jit
 from mpa._runtime.arithmetic import Numbers
 from mpa._runtime.budget import Cost
-from mpa._runtime.jit import Array, expect, kernel
+from mpa._runtime.jit import Array, kernel
 from mpa._runtime.workers import Workers, cores
 from mpa._solvers import integers
 from mpa._solvers.job import Job, Table
@@ -27,7 +28,8 @@ _SLOWDOWN = 2.5  # of a run modulo a prime, against one in floats
 
 
 def _residues(chosen: route.Route, q: Fraction, prime: int, factor: int) -> Array:
-    return run.solve(chosen, q, Numbers(prime), Workers(), factor).astype(np.int32)
+    with jit.job(chosen.kernel_seconds):
+        return run.solve(chosen, q, Numbers(prime), Workers(), factor).astype(np.int32)
 
 
 def _can_divide(q: Fraction, sites: int, prime: int) -> bool:
@@ -63,8 +65,8 @@ def exact_table(job: Job) -> Table:
     layout, seconds = run.final_layout(chosen), chosen.seconds * _SLOWDOWN
     primes = integers.primes_beyond(common, lambda p: _can_divide(q, layout.sites, p))
     residues = np.empty((len(primes), layout.size), np.int32)
-    expect(len(primes) * chosen.kernel_seconds)
-    with Workers("transfer", exact_cost(job).seconds, job.executor) as workers:
+    work = jit.job(len(primes) * chosen.kernel_seconds)
+    with work, Workers("transfer", exact_cost(job).seconds, job.executor) as workers:
         tasks = ((chosen, q, prime, common % prime) for prime in primes)
         for row, values in enumerate(workers.map(_residues, tasks)):
             residues[row] = values
@@ -104,8 +106,8 @@ def polynomials(counts: Counts, executor: Executor | None) -> tuple[Layout, Arra
         bound, lambda p: all(_can_divide(q, layout.sites, p) for q in points)
     )
     residues = np.empty((len(primes), layout.size, len(points)), np.int32)
-    expect(len(primes) * len(points) * chosen.kernel_seconds)
-    with Workers("evaluating", len(primes) * len(points), executor) as workers:
+    work = jit.job(len(primes) * len(points) * chosen.kernel_seconds)
+    with work, Workers("evaluating", len(primes) * len(points), executor) as workers:
         pairs = list(zip(points, commons, strict=True))
         tasks = ((chosen, q, prime, common % prime) for prime in primes for q, common in pairs)
         for number, values in enumerate(workers.map(_residues, tasks)):
@@ -113,8 +115,7 @@ def polynomials(counts: Counts, executor: Executor | None) -> tuple[Layout, Arra
             workers.advance()
     seconds = layout.size * len(points) ** 2 * 3e-10
     total = len(primes) * seconds + integers.combine_seconds(residues[0].size, len(primes))
-    expect(total)
-    with Workers("interpolating", total) as workers:
+    with jit.job(total), Workers("interpolating", total) as workers:
         for prime, values in zip(primes, residues, strict=True):
             _interpolate(values, prime, seconds, workers)
         limbs = integers.combine(residues.reshape(len(primes), -1), primes, bound, workers)

@@ -10,7 +10,7 @@ from mpa._model import formulas
 from mpa._model.layout import Layout
 from mpa._model.system import Counts
 from mpa._runtime.arithmetic import Numbers, precise
-from mpa._runtime.jit import Array, expect
+from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers
 from mpa._solvers import two_types
 from mpa._solvers.transfer import kernel, moves, route
@@ -28,7 +28,6 @@ def solve(
     chosen: route.Route, q: Fraction, numbers: Numbers, workers: Workers, factor: int = 1
 ) -> Array:
     """The stationary probabilities times `factor`, by slot of `final_layout`."""
-    expect(chosen.kernel_seconds)
     # Each step picks one of the occupied sites. All these factors are taken at the start.
     picks = math.prod(math.perm(sum(chosen.start), line.counts[-1]) for line in chosen.lines)
     scale = Fraction(factor, picks * formulas.placements(chosen.start))

@@ -1,0 +1,133 @@
+"""The flags that commands share, and what the library's arguments are for them."""
+
+import argparse
+import os
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
+
+import mpa
+from mpa._queues.rules import DISCIPLINES
+from mpa._solvers.methods import METHODS
+
+Flags: TypeAlias = Mapping[str, dict[str, Any]]
+
+
+def _counts(text: str) -> list[float]:
+    """Numbers, where 1x10 stands for ten ones."""
+    counts: list[float] = []
+    for entry in re.split(r"\s*[,;]\s*|\s+", text.strip("[](){} ").removesuffix(",")):
+        found = re.fullmatch(r"([^x*]*)(?:[x*](\d{1,7}))?", entry)
+        try:
+            counts += [number(found[1] if found else entry)] * int((found and found[2]) or 1)
+        except argparse.ArgumentTypeError:
+            raise argparse.ArgumentTypeError(
+                f"{text!r} is not a list of whole numbers such as 1,1,1 or 1x10"
+            ) from None
+    return counts
+
+
+def number(text: str) -> float:
+    """An int if possible. Whether it is whole and in range is for the library to say."""
+    try:
+        return int(text) if text.strip().lstrip("+-").isdigit() else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
+
+
+def _bytes(text: str) -> float:
+    found = re.fullmatch(r"(.*?)\s*([kMGT]?)B?", text.strip(), re.IGNORECASE)
+    assert found
+    return number(found[1]) * 1000 ** " KMGT".index(found[2].upper() or " ")
+
+
+def _seed(text: str) -> int:
+    if not text.strip().isdecimal():
+        raise argparse.ArgumentTypeError(f"give a whole number >= 0, not {text!r}")
+    return int(text)
+
+
+def answer(text: str) -> bool:
+    if text not in ("yes", "no"):
+        raise argparse.ArgumentTypeError(f"say yes or no, not {text!r}")
+    return text == "yes"
+
+
+def flag(help: str, metavar: str | None = None, **settings: Any) -> dict[str, Any]:
+    return {"help": help, **settings, **({"metavar": metavar} if metavar else {})}
+
+
+_COMMON = {
+    "counts": flag(
+        "particles of each type, such as 1,1,1; 1x10 is ten ones", "K,K,...", type=_counts
+    ),
+    "sites": flag("length of the ring (default: no holes)", "L", type=number),
+    "q": flag("rate of the backward swaps: any number >= 0, such as 0.3 or 1/3", "Q"),
+    "method": flag(f"auto (default), {', '.join(METHODS)}", "M", default="auto"),
+    "exact": flag("compute in fractions", action="store_true"),
+    "dim": flag("levels of each truncated oscillator", "D", type=number),
+    "tol": flag("relative tolerance (default: 1e-12)", "T", type=float, default=1e-12),
+    "discipline": flag("of the queues", choices=DISCIPLINES, default=DISCIPLINES[0]),
+    "format": flag("of the output", choices=("table", "csv", "json"), default="table"),
+    "limit": flag("print only the first N rows", "N", type=number),
+    "all": flag("print every row, however many", action="store_true"),
+    "save": flag("also write the result to a binary file for mpa.load", "FILE"),
+    "size": flag("number of samples", "N", type=number),
+    "seed": flag("of the random numbers (default: a new one each time)", "S", type=_seed),
+    "types": flag("number N of particle types", "N", type=number),
+    "edge": flag("top levels that truncation may spoil (default: 1)", "E", type=number, default=1),
+    "unreduced": flag("keep the denominator of Martin's theorem", action="store_true"),
+    "distance": flag("between the two sites (default: 1)", "D", type=number, default=1),
+    "word": flag("a configuration to draw; may be repeated", "WORD", action="append"),
+    "output": flag("the picture: .png, .pdf, .svg, ... (default: KIND.png)", "FILE"),
+    "max-memory": flag("budget, such as 8G (default: 80%% of what is free)", "BYTES", type=_bytes),
+    "max-seconds": flag("budget of estimated time", "S", type=float),
+}
+RING, BUDGET = "counts! sites q!", "max-memory max-seconds"
+SOLVER = "method exact dim tol discipline"
+EXAMPLE = "--counts 1,1,1 --sites 4 --q 0.3"
+
+
+def add(
+    group: Any,
+    run: Callable[[argparse.Namespace], int],
+    names: str,
+    example: str,
+    own: Flags | None = None,
+) -> argparse.ArgumentParser:
+    """A command named after its function, whose docstring is its help.
+
+    `names` lists its flags, from the common ones and its `own`. One that ends in ! is required.
+    """
+    summary, _, rest = (run.__doc__ or "").partition("\n\n")
+    description = "\n".join(line.strip() for line in f"{summary}\n\n{rest}".splitlines())
+    parser: argparse.ArgumentParser = group.add_parser(run.__name__, help=summary)
+    parser.description, parser.epilog = description, f"example:\n  {parser.prog} {example}"
+    known = {**_COMMON, **(own or {})}
+    for entry in names.split():
+        name = entry.removesuffix("!")
+        spellings = [f"--{name}", "-o"] if name == "output" else [f"--{name}"]
+        parser.add_argument(*spellings, required=entry != name, **known[name])
+    parser.set_defaults(run=run)
+    return parser
+
+
+def limits(options: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(options, name, None) for name in ("max_memory", "max_seconds")}
+
+
+def solver(options: argparse.Namespace) -> dict[str, Any]:
+    names = ("method", "exact", "dim", "tol", "discipline")
+    return {name: getattr(options, name) for name in names} | limits(options)
+
+
+def ring_of(options: argparse.Namespace) -> mpa.Ring:
+    return mpa.Ring(options.counts, options.sites, q=options.q)
+
+
+def require_folder(path: str | None) -> None:
+    """Fail before the work, not after it."""
+    if path is not None and (
+        os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or ".")
+    ):
+        raise ValueError(f"cannot write {path!r}: it must be a file in a folder that exists")
