@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -73,10 +73,32 @@ def log_placements(counts: Counts) -> float:
     return sum(log_binomial(sites, each) for each in occupied(counts))
 
 
-def placements(counts: Counts) -> int:
-    """∏ C(L, K_n): the number of ways to choose the occupied sites of a diagram (`sitechoices`)."""
+def elementary(weights: Iterable[Any], most: int) -> list[Any]:
+    """The elementary symmetric polynomials e_0, ..., e_most of the weights."""
+    values: list[Any] = [1] + [0] * most
+    for seen, weight in enumerate(weights, 1):
+        for k in range(min(seen, most), 0, -1):
+            values[k] += weight * values[k - 1]
+    return values
+
+
+def whole_weights(weights: Sequence[Fraction]) -> list[int]:
+    """The least whole numbers in the same ratios, which give the same law."""
+    below = math.lcm(*(weight.denominator for weight in weights))
+    above = math.gcd(*(weight.numerator for weight in weights))
+    return [int(weight * below) // above for weight in weights]
+
+
+def placements(counts: Counts, weights: Sequence[Fraction] | None = None) -> int:
+    """∏ C(L, K_n): the number of ways to choose the occupied sites of a diagram (`sitechoices`).
+
+    With site weights it is their total weight ∏ e_(K_n), of the `whole_weights`.
+    """
     sites = sum(counts)
-    return math.prod(math.comb(sites, each) for each in occupied(counts))
+    if weights is None:
+        return math.prod(math.comb(sites, each) for each in occupied(counts))
+    totals = elementary(whole_weights(weights), sites - counts[-1])
+    return math.prod(totals[each] for each in occupied(counts))
 
 
 def fits_floats(counts: Counts) -> bool:
@@ -142,18 +164,25 @@ def denominator_degree(counts: Counts) -> int:
     return sum(math.comb(services, 2) - math.comb(unused, 2) for unused, services in lines)
 
 
-def denominator_bits(counts: Counts, q: Fraction) -> float:
+def denominator_bits(
+    counts: Counts, q: Fraction, weights: Sequence[Fraction] | None = None
+) -> float:
     """About log2 of `denominator`."""
     growth = math.log2(q.numerator + q.denominator)
-    return log_placements(counts) / math.log(2) + denominator_degree(counts) * growth + 1
+    bits = log_placements(counts) / math.log(2) + denominator_degree(counts) * growth + 1
+    if weights is None:
+        return bits
+    largest = sorted(map(math.log2, whole_weights(weights)), reverse=True)
+    totals = [0, *itertools.accumulate(largest)]
+    return bits + sum(totals[each] for each in occupied(counts))
 
 
-def denominator(counts: Counts, q: Fraction) -> int:
+def denominator(counts: Counts, q: Fraction, weights: Sequence[Fraction] | None = None) -> int:
     """`generaldenom` at q = a/b, times b^degree: every probability is an integer over this."""
     exponents = denominator_brackets(counts)
     values = brackets(q, max(exponents, default=0) + 1)
     factors = (int(values[s] * q.denominator ** (s - 1)) ** n for s, n in exponents.items())
-    return placements(counts) * math.prod(factors)
+    return placements(counts, weights) * math.prod(factors)
 
 
 def currents(counts: Counts, sites: int, q: Fraction) -> list[Fraction]:
