@@ -49,15 +49,20 @@ class _Tables(NamedTuple):
 class Layout:
     """Slots for the words with these counts, read backwards if `reverse`.
 
-    `order` lists the labels by level. By default the rarest label is the anchor.
+    `order` lists the labels by level. By default the rarest label is the anchor. Unless the
+    layout is `cyclic`, rotations are told apart and every word has a slot of its own.
     """
 
-    def __init__(self, counts: Counts, order: Sequence[int] = (), reverse: bool = False) -> None:
+    def __init__(
+        self, counts: Counts, order: Sequence[int] = (), reverse: bool = False, cyclic: bool = True
+    ) -> None:
+        self.cyclic = cyclic
         self.counts, self.reverse, self.sites = counts, reverse, sum(counts)
         self.order = tuple(order or sorted(range(len(counts)), key=counts.__getitem__))
         self.by_level = tuple(counts[label] for label in self.order)
         self.free = self.sites - self.by_level[0]
-        self.rows = formulas.rotation_classes((self.by_level[0], self.free))
+        count = formulas.rotation_classes if cyclic else formulas.configurations
+        self.rows = count((self.by_level[0], self.free))
         self.row_size = formulas.configurations(self.by_level[1:])
         self.size = self.rows * self.row_size
 
@@ -68,8 +73,13 @@ class Layout:
 
     @cached_property
     def tables(self) -> _Tables:
-        with jit.job(math.comb(self.sites, self.free) * self.sites * 2e-9):
-            anchors = necklaces(self.sites, self.free, self.rows)
+        if self.cyclic:
+            with jit.job(math.comb(self.sites, self.free) * self.sites * 2e-9):
+                anchors = necklaces(self.sites, self.free, self.rows)
+        else:
+            ranks, turns = np.arange(self.rows), np.zeros(self.rows, np.int32)
+            periods = np.full(self.rows, max(self.free, 1))
+            anchors = Necklaces(ranks, periods, ranks.astype(np.int32), turns)
         bits = self.sites.bit_length()
         shifts = bits * np.maximum(np.arange(len(self.counts)) - 1, 0)
         return _Tables(
@@ -114,12 +124,12 @@ def gather_seconds(size: float, sites: int) -> float:
     return size * sites * 4e-9
 
 
-def layout_cost(counts: Counts, anchor: int | None = None) -> Cost:
+def layout_cost(counts: Counts, anchor: int | None = None, cyclic: bool = True) -> Cost:
     """The cost of a layout with a float in each slot, given the anchor's count."""
     sites = sum(counts)
     anchor = min(counts) if anchor is None else anchor
     subsets = formulas.rough_configurations((anchor, sites - anchor))
-    slots = formulas.rough_configurations(counts) / sites
+    slots = formulas.rough_configurations(counts) / (sites if cyclic else 1)
     return Cost(subsets * (sites - anchor + 5) * 2e-9, 8 * (slots + subsets + (sites + 2) ** 2))
 
 

@@ -29,3 +29,9 @@ def test_words_share_a_slot_exactly_if_they_are_rotations(counts):
         slots = layout.slots(words).tolist()
         assert len(set(zip(slots, classes, strict=True))) == len(set(slots)) == len(set(classes))
         assert 0 <= min(slots) <= max(slots) < layout.size
+
+
+@pytest.mark.parametrize("counts", COUNTS)
+def test_without_rotations_every_word_has_its_own_slot(counts):
+    layout = Layout(counts, cyclic=False)
+    assert sorted(layout.slots(enumeration.words(counts))) == list(range(layout.size))
