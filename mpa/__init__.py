@@ -4,58 +4,24 @@ Start from `Ring`, `Line` or `rational_functions`. Names in backticks such as `a
 labels of J. B. Martin, "Stationary distributions of the multi-type ASEP", arXiv:1810.10650.
 """
 
-from mpa import plot
-from mpa._algebra.operators import (
-    alternative_matrices,
-    hat_matrices,
-    oscillator,
-    site_block,
-    site_matrices,
-)
-from mpa._algebra.relations import check_algebra, check_relations, check_two_type_algebra
-from mpa._algebra.residuals import Report
-from mpa._lines.convoys import Convoys
-from mpa._lines.line import Line
-from mpa._model.words import translate
-from mpa._observables.cross_check import CrossCheck
-from mpa._observables.fit import Fit
-from mpa._queues.diagrams import Diagram
-from mpa._queues.queue import Queue
-from mpa._results.distribution import Distribution
-from mpa._results.loading import load
-from mpa._results.rational import RationalFunctions, rational_functions
-from mpa._ring import Ring
-from mpa._runtime.budget import Cost, TooLargeError
-from mpa._solvers.truncation import TruncationWarning
+import typing as _typing
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "Convoys",
-    "Cost",
-    "CrossCheck",
-    "Diagram",
-    "Distribution",
-    "Fit",
-    "Line",
-    "Queue",
-    "RationalFunctions",
-    "Report",
-    "Ring",
-    "TooLargeError",
-    "TruncationWarning",
-    "alternative_matrices",
-    "check_algebra",
-    "check_relations",
-    "check_two_type_algebra",
-    "hat_matrices",
-    "load",
-    "oscillator",
-    "plot",
-    "rational_functions",
-    "site_block",
-    "site_matrices",
-    "translate",
-]
+if _typing.TYPE_CHECKING:
+    from mpa._public import *  # noqa: F403
+    from mpa._public import __all__ as __all__
+else:
+    # Importing this file loads nothing, so the command can catch a Ctrl-C while the rest loads.
 
-TooLargeError.__module__ = TruncationWarning.__module__ = __name__  # as tracebacks should show them
+    def __getattr__(name):
+        if name == "__all__" or not name.startswith("_"):
+            import mpa._public as public
+
+            globals().update({each: getattr(public, each) for each in [*public.__all__, "__all__"]})
+        if name not in globals():
+            raise AttributeError(f"module 'mpa' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__():
+        return sorted({*__getattr__("__all__"), *globals()})

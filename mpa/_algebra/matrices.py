@@ -8,6 +8,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from mpa._model.inputs import refuse_masked
+
 Matrix: TypeAlias = Any
 
 
@@ -38,6 +40,7 @@ def _square(matrix: Any, name: str) -> Matrix:
     from scipy import sparse
 
     if not sparse.issparse(matrix):
+        refuse_masked(matrix, name)
         if not isinstance(matrix, np.ndarray) and hasattr(matrix, "tolist"):  # SymPy, flint
             matrix = matrix.tolist()
         try:

@@ -245,7 +245,8 @@ class Checker:
         total = np.array(functools.reduce(operator.add, products).tolist(), object)
         peaks, largest = _Peaks.none(), fmpq(10) ** 300
         for row, column in np.argwhere(total != 0).tolist():
-            error = float(min(max(abs(total[row, column]), 1 / largest), largest))
+            size = min(max(abs(total[row, column]), 1 / largest), largest)
+            error = int(size.p) / int(size.q)
             if self.marks[row] & self.marks[column]:
                 _record(peaks, 2, error, row, column)
             elif error > peaks.values[0]:

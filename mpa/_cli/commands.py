@@ -21,6 +21,7 @@ from mpa._cli.flags import (
 )
 from mpa._model import inputs
 from mpa._results.polynomials import product, text
+from mpa._results.rational import INTEGERS
 from mpa._runtime import display
 from mpa._runtime.budget import Budget
 from mpa._runtime.workers import Workers, spans
@@ -29,17 +30,24 @@ _WHOLE_TABLE, _SHORT_TABLE = 1000, 20  # rows
 _RELATION_LEVELS = {2: 8, 3: 6, 4: 4}
 
 
+_FLAGS = {
+    "format": flag("of the output", choices=("table", "csv", "json", "latex"), default="table"),
+    "integers": flag(
+        "how JSON writes coefficients; JavaScript rounds a number above 2^53, but not text",
+        choices=INTEGERS,
+        default=INTEGERS[0],
+    ),
+}
+
+
 def register(group: Any) -> None:
     rows = f"format limit all save {BUDGET}"
-    latex = {
-        "format": flag("of the output", choices=("table", "csv", "json", "latex"), default="table")
-    }
-    flags.add(group, distribution, f"{RING} {SOLVER} {rows}", EXAMPLE)
+    flags.add(group, distribution, f"{RING} {SOLVER} {rows}", EXAMPLE, _FLAGS)
     names = f"{RING} size seed discipline format {BUDGET}"
     flags.add(group, sample, names, f"{EXAMPLE} --size 10 --seed 0").set_defaults(size=1)
     flags.add(group, relations, f"types! q! dim edge tol exact {BUDGET}", "--types 3 --q 0.3")
-    names = f"counts! sites unreduced {rows}"
-    flags.add(group, polynomials, names, "--counts 1,1,1 --sites 4", latex)
+    names = f"counts! sites unreduced integers {rows}"
+    flags.add(group, polynomials, names, "--counts 1,1,1 --sites 4", _FLAGS)
 
 
 def _head(ring: mpa.Ring, options: Namespace) -> dict[str, Any]:
@@ -74,7 +82,7 @@ def _say_rest(options: Namespace, shown: int, total: int) -> None:
 def distribution(options: Namespace) -> int:
     """The probability of every configuration of a ring.
 
-    A table of more than 1,000 rows is cut short. CSV and JSON are streamed in full.
+    A table of more than 1,000 rows is cut short. The other formats are streamed in full.
     """
     ring = ring_of(options)
     _check_save(options.save)
@@ -138,8 +146,8 @@ def relations(options: Namespace) -> int:
         "The two-type algebra": mpa.check_two_type_algebra(x[2], x[1], x[3], q, **checks),
         f"The X_n^({types}) and their hats": algebra,
     }
-    print("\n\n".join(f"{name}, dim = {dim}: {report}" for name, report in reports.items()))
-    return int(not all(reports.values()))
+    texts = (f"{name}, dim = {dim}: {report}" for name, report in reports.items())
+    return output.verdict("\n\n".join(texts), all(reports.values()))
 
 
 def polynomials(options: Namespace) -> int:
@@ -157,7 +165,9 @@ def polynomials(options: Namespace) -> int:
     total = functions._class_count
     shown = _shown(wanted, total)
     if form == "json":
-        output.write(functions._json_parts(shown))
+        output.write(functions._json_parts(options.integers, shown))
+        if options.integers == "number" and sum(map(abs, functions.denominator)) > 2**53:
+            output.tell("note: JavaScript rounds integers this large; --integers text keeps them")
     elif form == "latex":
         output.write(f"{line}\n" for line in functions._latex_lines(shown))
     elif form == "csv":

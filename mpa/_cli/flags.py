@@ -12,14 +12,19 @@ from mpa._solvers.methods import METHODS
 
 Flags: TypeAlias = Mapping[str, dict[str, Any]]
 
+_MOST_TYPES = 10**8
+
 
 def _counts(text: str) -> list[float]:
     """Numbers, where 1x10 stands for ten ones."""
     counts: list[float] = []
     for entry in re.split(r"\s*[,;]\s*|\s+", text.strip("[](){} ").removesuffix(",")):
-        found = re.fullmatch(r"([^x*]*)(?:[x*](\d{1,7}))?", entry)
+        found = re.fullmatch(r"([^x*]*)(?:[x*](\d+))?", entry)
+        times = float((found and found[2]) or 1)
+        if len(counts) + times > _MOST_TYPES:
+            raise argparse.ArgumentTypeError(f"a ring may have at most {_MOST_TYPES:,} types")
         try:
-            counts += [number(found[1] if found else entry)] * int((found and found[2]) or 1)
+            counts += [number(found[1] if found else entry)] * int(times)
         except argparse.ArgumentTypeError:
             raise argparse.ArgumentTypeError(
                 f"{text!r} is not a list of whole numbers such as 1,1,1 or 1x10"

@@ -1,5 +1,6 @@
 """Writing results to standard output as they come, and messages to standard error."""
 
+import contextlib
 import itertools
 import json
 import sys
@@ -17,7 +18,17 @@ _ALIGNED_ROWS = 1000  # that set the widths of a table
 
 
 def tell(message: str) -> None:
-    print(f"mpa: {message}", file=sys.stderr)
+    """One line on standard error. If nobody is listening there, the command goes on."""
+    if sys.stderr is not None:
+        with contextlib.suppress(OSError):
+            print("mpa:", *message.splitlines(), file=sys.stderr)
+
+
+def verdict(report: object, passed: bool) -> int:
+    """Print the report of a check, and return its exit status even if nobody reads it."""
+    with contextlib.suppress(BrokenPipeError):
+        print(report)
+    return int(not passed)
 
 
 def write(parts: Iterable[str]) -> None:
@@ -39,6 +50,8 @@ def joined(batch: Array, separator: str) -> list[str]:
 
 def value(number: float | Decimal | Fraction, form: str) -> str:
     """A probability, rounded in a table only. One too small for a float keeps its digits."""
+    if form == "latex":
+        return display.latex_number(value(number, "table"))
     if isinstance(number, Decimal):
         if 0 < number < sys.float_info.min:
             return f"{number:.11e}"
@@ -57,13 +70,19 @@ def configurations(
 ) -> None:
     """Rows that start with a configuration, its labels separated by spaces, and go on with values.
 
-    JSON starts with `head`, and a table with `title`.
+    JSON starts with `head`, and a table with `title`. LaTeX takes one value in a row.
     """
     if form == "json":
         members = "".join(f", {json.dumps(name)}: %s" for name in names)
         layout = f'{{"configuration": [%s]{members}}}'
         objects = (layout % (word.replace(" ", ", "), *values) for word, *values in rows)
         write(display.json_parts(head, "probabilities", objects))
+        return
+    if form == "latex":
+        lines = (rf"P({word.replace(' ', ', ')}) &= {entry}" for word, entry in rows)
+        sys.stdout.write(f"% {title}\n\\begin{{aligned}}\n")
+        write(r"\\ " * (number > 0) + line + "\n" for number, line in enumerate(lines))
+        sys.stdout.write("\\end{aligned}\n")
         return
     waiting = itertools.chain([("configuration", *names)], rows)
     if form == "csv":

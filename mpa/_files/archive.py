@@ -1,6 +1,7 @@
 """The container of saved results: a signature, a JSON header, numbers, and a checksum."""
 
 import contextlib
+import functools
 import hashlib
 import json
 import os
@@ -28,9 +29,10 @@ def replacing(path: FilePath) -> Iterator[IO[bytes]]:
     target = Path(os.path.realpath(path))
     if target.exists() and not target.is_file():
         raise ValueError(f"cannot save to {os.fspath(path)!r}: it is not a regular file")
-    temporary = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+    temporary = target.with_name(f".mpa-{secrets.token_hex(6)}.tmp")
+    mode = 0o600 if target.exists() else 0o666  # private until it gets the old file's mode
     try:
-        with open(temporary, "xb") as file:
+        with open(temporary, "xb", opener=functools.partial(os.open, mode=mode)) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())

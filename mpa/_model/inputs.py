@@ -4,6 +4,7 @@ import math
 import numbers
 import re
 import reprlib
+import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
@@ -11,6 +12,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from mpa._runtime import display
 
 Whole: TypeAlias = int | np.integer[Any]
 Wholes: TypeAlias = Sequence[Whole] | NDArray[Any]
@@ -21,7 +24,8 @@ Seed: TypeAlias = (
 )
 
 _EXACT_DIGITS = 10
-_LONG_EXPONENT = re.compile(r"[eE][-+]?0*[1-9][0-9_]{3}")
+_MOST_DIGITS = 100_000
+_LONG_EXPONENT = re.compile(r"[eE][-+]?[0_]*[^\W0_]\w{3}")
 
 
 class Parameter(NamedTuple):
@@ -36,14 +40,18 @@ class Parameter(NamedTuple):
 
     def __str__(self) -> str:
         """A decimal if a short one is exact, else as `shown`."""
-        decimal = f"{float(min(self.value, Fraction(10**300))):.{_EXACT_DIGITS}g}"
-        return decimal if Fraction(decimal) == self.value else str(self.shown)
+        decimal = f"{float(min(abs(self.value), Fraction(10**300))):.{_EXACT_DIGITS}g}"
+        return decimal if Fraction(decimal) == self.value else display.shorten(self._text)
 
     @property
     def literal(self) -> str:
         """Python source for the parameter."""
         plain = self.given is not None or self.value.denominator == 1
-        return str(self.shown) if plain else repr(str(self.value))
+        return self._text if plain else repr(self._text)
+
+    @property
+    def _text(self) -> str:
+        return display.number(self.value) if self.given is None else repr(self.given)
 
     def require_exact(self, name: str) -> Fraction:
         """The value, unless it came from a float that is no short decimal."""
@@ -65,7 +73,7 @@ def parameter(value: Any, name: str) -> Parameter:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if isinstance(value, float | np.floating):
-        given = float(str(value))
+        given = float(np.format_float_scientific(value))  # the fewest digits that identify it
         if not math.isfinite(given):
             raise ValueError(f"{name} must be a finite number >= 0, not {given}")
         read = Parameter(Fraction(repr(given) if _is_short(repr(given)) else given), given)
@@ -78,16 +86,21 @@ def parameter(value: Any, name: str) -> Parameter:
     else:
         raise TypeError(f"{name} must be a number or text such as '1/3', not {reprlib.repr(value)}")
     if read.value < 0:
-        raise ValueError(f"{name} must not be negative, but is {value}")
+        raise ValueError(f"{name} must not be negative, but is {read}")
     return read
 
 
 def _from_text(text: str, name: str) -> Fraction:
+    if len(text) > _MOST_DIGITS:
+        raise ValueError(f"{name} may have at most {_MOST_DIGITS:,} digits, not {len(text):,}")
     if _LONG_EXPONENT.search(text):
-        raise ValueError(f"{name} must have an exponent between -999 and 999, not {text!r}")
+        shown = reprlib.repr(text)
+        raise ValueError(f"{name} must have an exponent between -999 and 999, not {shown}")
     try:
-        return Fraction(text.replace(" /", "/").replace("/ ", "/"))
-    except (ValueError, ZeroDivisionError):
+        # Through decimals, since int() refuses more than 4,300 digits.
+        above, slash, below = text.partition("/")
+        return Fraction(Decimal(above)) / Fraction(Decimal(below if slash else 1))
+    except (ArithmeticError, ValueError):
         raise ValueError(
             f"{name} must be a finite number >= 0, such as 0.3 or 1/3, not {reprlib.repr(text)}"
         ) from None
@@ -112,7 +125,31 @@ def sequence(values: Any, name: str, example: str) -> list[Any]:
     unordered = isinstance(values, str | bytes | Mapping | Set)
     if unordered or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
         raise TypeError(f"{name} must be a sequence such as {example}, not {reprlib.repr(values)}")
+    if hasattr(values, "columns"):  # iterating would give their names
+        raise TypeError(f"{name} must be a sequence such as {example}; pass one row or column")
+    refuse_masked(values, name)
     return list(values)
+
+
+def refuse_masked(values: Any, name: str) -> None:
+    """NumPy forgets the mask of an array, or of the arrays in a list, when it converts them."""
+    masks = sys.modules.get("numpy.ma")
+    parts = values if isinstance(values, list | tuple) else [values]
+    if masks and any(isinstance(part, masks.MaskedArray) and _any(part.mask) for part in parts):
+        raise ValueError(
+            f"{name} has masked entries; drop them, as numpy.ma.compress_rows does for rows, "
+            "or give them a value with .filled()"
+        )
+
+
+def _any(mask: Any) -> bool:
+    return any(mask[field].any() for field in mask.dtype.names) if mask.dtype.names else mask.any()
+
+
+def flag(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {reprlib.repr(value)}")
+    return bool(value)
 
 
 def tolerance(value: Any, name: str = "tol") -> float:

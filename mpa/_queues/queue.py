@@ -198,6 +198,7 @@ class Queue:
             raise ValueError("weights are defined for discipline='standard' and q < 1 only")
 
     def _lengths(self, lengths: Any) -> Array:
+        inputs.refuse_masked(lengths, "lengths")
         array, shape = np.asarray(lengths), (len(self._arrivals), self._types)
         if array.ndim == 1 and self._types == 1:
             array = array[:, None]

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal
 
 from mpa._files import archive
 from mpa._model import enumeration, formulas, inputs
@@ -24,6 +24,7 @@ from mpa._solvers import integers
 from mpa._solvers.methods import MOST_LABELS
 from mpa._solvers.transfer import modular
 
+INTEGERS = ("number", "text")
 _BLOCK = 1024  # classes that are turned into Python integers together
 _LATEX_DEGREE = 15  # beyond this a notebook shows the table of text
 
@@ -126,10 +127,13 @@ class RationalFunctions(display.Tabular):
         bottom = polynomials.product(*self.factors(), latex=True)
         return rf"\frac{{{top}}}{{{bottom}}}"
 
-    def to_json(self) -> str:
-        """An object with counts, sites, denominator and, by rotation class, numerators."""
+    def to_json(self, *, integers: Literal["number", "text"] = "number") -> str:
+        """An object with counts, sites, denominator and, by rotation class, numerators.
+
+        JavaScript rounds numbers above 2^53; with `integers="text"` each coefficient is a string.
+        """
         self._require_room()
-        return "".join(self._json_parts())
+        return "".join(self._json_parts(inputs.choice(integers, "integers", INTEGERS)))
 
     def to_sympy(self, word: Word) -> Any:
         """The probability as an expression in the SymPy symbol `q`."""
@@ -170,9 +174,13 @@ class RationalFunctions(display.Tabular):
         cost = Cost(0, 8.0 * self._limbs.nbytes)
         Budget().require(cost, "This text", "iterate over items()")
 
-    def _json_parts(self, limit: int | None = None) -> Iterator[str]:
-        head = {"counts": self.counts, "sites": self.sites, "denominator": self.denominator}
-        rows = ({"configuration": word, "numerator": numerator} for word, numerator in self.items())
+    def _json_parts(self, form: str, limit: int | None = None) -> Iterator[str]:
+        def written(values: list[int]) -> list[int] | list[str]:
+            return list(map(display.integer, values)) if form == "text" else values
+
+        below = written(self.denominator)
+        head = {"counts": self.counts, "sites": self.sites, "denominator": below}
+        rows = ({"configuration": word, "numerator": written(top)} for word, top in self.items())
         return display.json_parts(head, "classes", map(json.dumps, itertools.islice(rows, limit)))
 
     def _latex_lines(self, limit: int | None = None) -> Iterator[str]:

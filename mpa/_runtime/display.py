@@ -12,6 +12,8 @@ _WIDEST_CELL = 100
 
 
 def integer(value: int) -> str:
+    if value.bit_length() < 2000:
+        return str(value)
     from flint import fmpz  # str() refuses integers of more than 4,300 digits
 
     return str(fmpz(value))
@@ -22,6 +24,15 @@ def number(value: Any) -> str:
     if not isinstance(value, Fraction):
         return f"{value:.12g}"
     return f"{integer(value.numerator)}/{integer(value.denominator)}".removesuffix("/1")
+
+
+def latex_number(text: str) -> str:
+    """What `number` wrote, in LaTeX."""
+    above, slash, below = text.partition("/")
+    if slash:
+        return rf"\frac{{{above}}}{{{below}}}"
+    digits, mark, exponent = text.partition("e")
+    return rf"{digits} \times 10^{{{int(exponent)}}}" if mark else text
 
 
 def json_parts(head: dict[str, Any], key: str, rows: Iterable[str]) -> Iterator[str]:

@@ -2,27 +2,17 @@
 
 import contextvars
 import itertools
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from typing import Any, Self, TypeVar
 
 from mpa._runtime.jit import is_small, on_terminal
+from mpa._runtime.machine import cores as cores
 
 Result = TypeVar("Result")
 
 _REMOTE_WINDOW = 256  # tasks in flight on an executor whose size is unknown
-
-
-def cores() -> int:
-    """The number of local threads: MPA_THREADS, or else the cores that this process may use."""
-    if text := os.environ.get("MPA_THREADS"):
-        if not text.isdecimal() or int(text) < 1:
-            raise ValueError(f"MPA_THREADS must be a positive whole number, not {text!r}")
-        return int(text)
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 def check_executor(executor: object) -> None:

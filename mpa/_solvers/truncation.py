@@ -24,6 +24,8 @@ from mpa._solvers.job import Job
 class TruncationWarning(UserWarning):
     """The `dim` that was asked for loses more than `tol`."""
 
+    __module__ = "mpa"  # as tracebacks should show it
+
 
 def _share(q: Fraction, customers: int, alphas: int, dim: int) -> float:
     if q == 0 or dim <= customers:

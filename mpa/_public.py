@@ -1,0 +1,53 @@
+"""The public names, which the package loads when one is first asked for."""
+
+import mpa.plot as plot
+from mpa._algebra.operators import (
+    alternative_matrices,
+    hat_matrices,
+    oscillator,
+    site_block,
+    site_matrices,
+)
+from mpa._algebra.relations import check_algebra, check_relations, check_two_type_algebra
+from mpa._algebra.residuals import Report
+from mpa._lines.convoys import Convoys
+from mpa._lines.line import Line
+from mpa._model.words import translate
+from mpa._observables.cross_check import CrossCheck
+from mpa._observables.fit import Fit
+from mpa._queues.diagrams import Diagram
+from mpa._queues.queue import Queue
+from mpa._results.distribution import Distribution
+from mpa._results.loading import load
+from mpa._results.rational import RationalFunctions, rational_functions
+from mpa._ring import Ring
+from mpa._runtime.budget import Cost, TooLargeError
+from mpa._solvers.truncation import TruncationWarning
+
+__all__ = [
+    "Convoys",
+    "Cost",
+    "CrossCheck",
+    "Diagram",
+    "Distribution",
+    "Fit",
+    "Line",
+    "Queue",
+    "RationalFunctions",
+    "Report",
+    "Ring",
+    "TooLargeError",
+    "TruncationWarning",
+    "alternative_matrices",
+    "check_algebra",
+    "check_relations",
+    "check_two_type_algebra",
+    "hat_matrices",
+    "load",
+    "oscillator",
+    "plot",
+    "rational_functions",
+    "site_block",
+    "site_matrices",
+    "translate",
+]
