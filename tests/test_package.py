@@ -1,13 +1,12 @@
 import ast
 import graphlib
-import inspect
 from pathlib import Path
 
 import mpa
 
 PACKAGE = Path(mpa.__file__).parent
-LAYERS = "_runtime _model _files _algebra _queues _solvers _lines _observables _results _ring"
-LAYERS += " _pictures plot __init__ _cli __main__"
+LAYERS = "_runtime _model _files _algebra _queues _solvers _lines _observables _results"
+LAYERS += " _base _ring _pictures plot _public __init__ _cli __main__"
 
 
 def imports():
@@ -29,7 +28,7 @@ def imports():
 def test_imports_run_one_way():
     graph, layer = imports(), LAYERS.split().index
     graphlib.TopologicalSorter(graph).prepare()  # raises on a cycle
-    assert "_solvers.methods" in graph["_ring"]
+    assert "_solvers.methods" in graph["_base"]
     for name, others in graph.items():
         assert all(layer(other.split(".")[0]) <= layer(name.split(".")[0]) for other in others), (
             name
@@ -44,10 +43,11 @@ def test_the_judges_share_no_solver():
 
 
 def test_everything_public_is_listed_and_documented():
-    assert sorted(name for name in vars(mpa) if name[0] != "_") == sorted(mpa.__all__)
+    assert sorted(name for name in dir(mpa) if name[0] != "_") == sorted(mpa.__all__)
     manual = (Path(__file__).parents[1] / "docs/api.md").read_text("utf-8")
     for name in mpa.__all__:
         each = getattr(mpa, name)
         assert each.__doc__
-        own = [member for member in vars(each) if member[0] != "_"] if inspect.isclass(each) else []
+        bases = [base for base in getattr(each, "__mro__", ()) if base.__module__.startswith("mpa")]
+        own = [member for base in bases for member in vars(base) if member[0] != "_"]
         assert [word for word in [name, *own] if word not in manual] == []

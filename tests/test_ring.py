@@ -75,7 +75,7 @@ def test_bad_rings(counts, sites, q, error, message):
         ("1234", {"method": "transfer", "discipline": "alternative"}, ValueError, "'queues'"),
         ("1234", {"dim": 0}, ValueError, "dim must be at least 1"),
         ("1234", {"tol": 0}, ValueError, "tol must lie"),
-        ("1234", {"tolerance": 1e-3}, TypeError, "unexpected keyword 'tolerance'"),
+        ("1234", {"tolerance": 1e-3}, TypeError, "unexpected keyword argument 'tolerance'"),
         ("1234", {"executor": 2}, TypeError, "get_executor"),
         ("1234", {"max_memory": -1}, ValueError, "max_memory must be positive"),
     ],

@@ -16,7 +16,7 @@ from typing import Any
 from mpa._algebra import matrices
 from mpa._algebra.matrices import Matrix
 from mpa._model import formulas, words
-from mpa._model.inputs import Number, parameter, sequence, whole
+from mpa._model.inputs import Number, Whole, parameter, sequence, whole
 from mpa._runtime import spelling
 from mpa._runtime.arithmetic import Numbers, precise
 from mpa._runtime.budget import Budget, Cost, magnitude
@@ -25,7 +25,7 @@ HOLE = math.inf
 NAMES = ("alpha", "delta", "epsilon")
 
 
-def _levels(q: Number, dim: int, exact: bool, budget: Budget) -> tuple[list[Any], list[Any]]:
+def _levels(q: Number, dim: Whole, exact: bool, budget: Budget) -> tuple[list[Any], list[Any]]:
     """q^k and 1 − q^k for k = 0..dim."""
     read, dim = parameter(q, "q"), whole(dim, "dim", 1)
     size = magnitude(math.log(dim) * (2 if exact else 1))
@@ -41,7 +41,7 @@ def _levels(q: Number, dim: int, exact: bool, budget: Budget) -> tuple[list[Any]
 
 def oscillator(
     q: Number,
-    dim: int,
+    dim: Whole,
     *,
     exact: bool = False,
     max_memory: float | None = None,
@@ -61,7 +61,7 @@ def oscillator(
 
 def alternative_matrices(
     q: Number,
-    dim: int,
+    dim: Whole,
     *,
     exact: bool = False,
     max_memory: float | None = None,
@@ -152,7 +152,7 @@ def recursion_cost(types: int, dim: int, exact: bool = False, fill: float = 1) -
 
 
 def checked_operators(
-    types: int, q: Number | None, dim: int | None, exact: bool, given: Any, budget: Budget
+    types: int, q: Number | None, dim: Whole | None, exact: bool, given: Any, budget: Budget
 ) -> list[Matrix]:
     """α, δ and ε, once it is clear that the X_n^(N) built from them fit the budget."""
     fill = 1.0
@@ -183,9 +183,9 @@ def checked_operators(
 
 
 def site_matrices(
-    types: int,
+    types: Whole,
     q: Number | None = None,
-    dim: int | None = None,
+    dim: Whole | None = None,
     *,
     operators: Sequence[Any] | None = None,
     exact: bool = False,
@@ -212,9 +212,9 @@ def site_matrices(
 
 
 def hat_matrices(
-    types: int,
+    types: Whole,
     q: Number,
-    dim: int | None = None,
+    dim: Whole | None = None,
     *,
     operators: Sequence[Any] | None = None,
     exact: bool = False,
@@ -229,11 +229,11 @@ def hat_matrices(
 
 
 def site_block(
-    types: int,
-    arrival: int | float | str | None,
-    departure: int | float | str | None,
+    types: Whole,
+    arrival: Whole | float | str | None,
+    departure: Whole | float | str | None,
     q: Number,
-    dim: int,
+    dim: Whole,
     *,
     max_memory: float | None = None,
     max_seconds: float | None = None,

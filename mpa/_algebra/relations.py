@@ -13,7 +13,7 @@ from mpa._algebra import operators as ansatz
 from mpa._algebra.matrices import Matrix
 from mpa._algebra.residuals import Checker, Grid, Report, Term
 from mpa._model import inputs
-from mpa._model.inputs import Number
+from mpa._model.inputs import Number, Whole
 from mpa._runtime import jit
 from mpa._runtime.budget import Budget, Cost, magnitude
 from mpa._runtime.jit import Array
@@ -40,7 +40,7 @@ def _read(given: Mapping[str, Any], q: Number) -> tuple[dict[str, Matrix], Fract
     return named, read.require_exact("q") if exact else read.value
 
 
-def _edge(edge: int | None) -> int:
+def _edge(edge: Whole | None) -> int:
     return 0 if edge is None else inputs.whole(edge, "edge")
 
 
@@ -87,7 +87,7 @@ def check_relations(
     epsilon: Any,
     q: Number,
     *,
-    edge: int | None = 1,
+    edge: Whole | None = 1,
     tol: float = 1e-12,
     max_memory: float | None = None,
     max_seconds: float | None = None,
@@ -120,7 +120,7 @@ def check_two_type_algebra(
     e: Any,
     q: Number,
     *,
-    edge: int | None = 1,
+    edge: Whole | None = 1,
     tol: float = 1e-12,
     max_memory: float | None = None,
     max_seconds: float | None = None,
@@ -140,15 +140,15 @@ def check_two_type_algebra(
 
 
 def check_algebra(
-    types: int,
+    types: Whole,
     q: Number,
-    dim: int | None = None,
+    dim: Whole | None = None,
     *,
     operators: Sequence[Any] | None = None,
     matrices: Mapping[int, Any] | None = None,
     hats: Mapping[int, Any] | None = None,
     exact: bool = False,
-    edge: int | None = 1,
+    edge: Whole | None = 1,
     tol: float = 1e-12,
     max_memory: float | None = None,
     max_seconds: float | None = None,

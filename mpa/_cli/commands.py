@@ -96,7 +96,7 @@ def distribution(options: Namespace) -> int:
         with Workers("writing" * output.is_redirected(), shown) as workers:
             for start, stop in spans(shown, 2**14):
                 values = (output.value(p, form) for p in law.probabilities(start, stop).tolist())
-                words = output.joined(law.configurations(start, stop), " ")
+                words = display.joined(law.configurations(start, stop), " ")
                 yield from zip(words, values, strict=True)
                 workers.advance(stop - start)
 
@@ -118,7 +118,7 @@ def sample(options: Namespace) -> int:
     budget, form = Budget(**limits(options)), options.format
     batches = ring._batches(size, options.seed, options.discipline, None, budget, kept=False)
     separator = {"table": " ", "csv": ",", "json": ", "}[form]
-    blocks = (output.joined(batch, separator) for batch in batches)
+    blocks = (display.joined(batch, separator) for batch in batches)
     if form == "json":
         lists = (",\n".join(f"[{row}]" for row in block) for block in blocks)
         parts = display.json_parts(_head(ring, options), "samples", lists)

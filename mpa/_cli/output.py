@@ -9,10 +9,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from mpa._runtime import display
-from mpa._runtime.jit import Array, on_terminal
+from mpa._runtime.display import joined as joined
+from mpa._runtime.jit import on_terminal
 
 _ALIGNED_ROWS = 1000  # that set the widths of a table
 
@@ -35,17 +34,6 @@ def write(parts: Iterable[str]) -> None:
     waiting = iter(parts)
     while block := list(itertools.islice(waiting, 256)):
         sys.stdout.write("".join(block))
-
-
-def joined(batch: Array, separator: str) -> list[str]:
-    """Each row of labels as text."""
-    if batch.max(initial=0) > 9:
-        return [separator.join(map(str, row)) for row in batch.tolist()]
-    gap, (count, sites) = len(separator), batch.shape
-    codes = np.empty((count, sites, 1 + gap), np.uint8)
-    codes[:, :, 0], codes[:, :, 1:] = batch + ord("0"), list(separator.encode())
-    text, width = codes.tobytes().decode(), sites * (1 + gap)
-    return [text[start : start + width - gap] for start in range(0, len(text), width)]
 
 
 def value(number: float | Decimal | Fraction, form: str) -> str:

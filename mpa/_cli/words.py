@@ -75,7 +75,7 @@ def _same_counts(batch: Array) -> Iterator[Array]:
 def _values(batch: Array, options: Namespace) -> Array:
     """The probabilities of words with the same counts, as text."""
     ring, settings = mpa.Ring(np.bincount(batch[0])[1:], q=options.q), flags.solver(options)
-    method, job = settings.pop("method"), ring._job(settings.pop("exact"), settings)
+    method, job = settings.pop("method"), ring._job(**settings)
     first, which = _distinct(batch)
     found = ring._values(batch[first], method, job).tolist()
     return np.array([output.value(each, options.format) for each in found], object)[which]

@@ -3,13 +3,13 @@
 import itertools
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Literal, overload
 
 import numpy as np
 
 from mpa._lines import cylinders, queue_length, tandem
 from mpa._model import inputs, words
-from mpa._model.inputs import Number
+from mpa._model.inputs import Number, Seed, Whole
 from mpa._model.system import counts_text
 from mpa._model.words import Word
 from mpa._runtime.budget import Budget, Cost
@@ -60,9 +60,28 @@ class Line:
     def q(self) -> float | Fraction:
         return self._q.shown
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Line):
+            return NotImplemented
+        return (self._densities, self._q.value) == (other._densities, other._q.value)
+
+    def __hash__(self) -> int:
+        return hash((*self._densities, self._q.value))
+
     def __repr__(self) -> str:
         return f"Line({counts_text([each.literal for each in self._given])}, q={self._q.literal})"
 
+    # fmt: off
+    @overload
+    def probability(self, word: Word, *, exact: Literal[False] = ...,
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> float: ...
+    @overload
+    def probability(self, word: Word, *, exact: Literal[True],
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> Fraction: ...
+    @overload
+    def probability(self, word: Word, *, exact: bool,
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> float | Fraction: ...
+    # fmt: on
     def probability(
         self,
         word: Word,
@@ -70,7 +89,7 @@ class Line:
         exact: bool = False,
         max_memory: float | None = None,
         max_seconds: float | None = None,
-    ) -> Any:
+    ) -> float | Fraction:
         """The probability of this word on consecutive sites, as a float or a fraction.
 
         Nothing is truncated. The float is within `error_bound(word)` of the exact value.
@@ -96,7 +115,7 @@ class Line:
         return 1e-15 * max(1, len(words.read_one(word)))
 
     def queue_lengths(
-        self, queue: int = 1, *, max_memory: float | None = None, max_seconds: float | None = None
+        self, queue: Whole = 1, *, max_memory: float | None = None, max_seconds: float | None = None
     ) -> Array:
         """π_0, π_1, ... of `pirecursion`, as far as leaves out less than 1e-16.
 
@@ -117,8 +136,8 @@ class Line:
 
     def sample(
         self,
-        length: int,
-        rng: Any = None,
+        length: Whole,
+        rng: Seed = None,
         *,
         max_memory: float | None = None,
         max_seconds: float | None = None,

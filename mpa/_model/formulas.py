@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 from mpa._model.system import Counts
 from mpa._runtime.budget import magnitude
 
+BEYOND_FLOATS = "its products would leave the range of floats"
+
 
 def powers(q: Any, count: int) -> list[Any]:
     """q^0, ..., q^(count−1)."""

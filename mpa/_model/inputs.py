@@ -8,7 +8,7 @@ import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,10 @@ from mpa._runtime import display
 Whole: TypeAlias = int | np.integer[Any]
 Wholes: TypeAlias = Sequence[Whole] | NDArray[Any]
 Number: TypeAlias = float | Whole | np.floating[Any] | Fraction | Decimal | str
+Method: TypeAlias = Literal[
+    "auto", "transfer", "ordering", "sparse", "contraction", "queues", "generator"
+]
+Discipline: TypeAlias = Literal["standard", "alternative"]
 # As text, so that importing mpa does not load numpy.random.
 Seed: TypeAlias = (
     "Whole | Wholes | np.random.SeedSequence | np.random.BitGenerator | np.random.Generator | None"

@@ -111,6 +111,7 @@ class Frame:
 
     def inward(self, given: Any, name: str = "word") -> Array:
         """One configuration or a batch, checked, as plain words."""
+        given = words.entries(given, name)
         if self._holds_texts(given):
             return np.array([self.inward(text, f"{name}[{n}]") for n, text in enumerate(given)])
         labels = words.read(given, name)

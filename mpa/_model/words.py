@@ -4,15 +4,35 @@ import math
 import numbers
 import re
 import reprlib
-from collections.abc import Sequence
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal, Protocol, TypeAlias
 
 import numpy as np
 
-from mpa._model.inputs import choice, sequence, whole
-from mpa._runtime.jit import Array
+from mpa._model import tables
+from mpa._model.inputs import Whole, choice, refuse_masked, sequence, whole
+from mpa._runtime.jit import Array, Integers
 
-Word: TypeAlias = str | Sequence[int | float | str | None] | Array
+
+class DataFrame(Protocol):
+    """A DataFrame of pandas, Polars or the like."""
+
+    @property
+    def columns(self) -> Iterable[Any]: ...
+
+
+class Vector(Protocol):
+    """An array or a Series."""
+
+    def __array__(self) -> Array: ...
+
+
+# For type checkers: surely one configuration, surely many, and what may be either.
+Label: TypeAlias = Whole | float | None
+OneWord: TypeAlias = str | Sequence[Label]
+ManyWords: TypeAlias = Sequence[list[Any] | tuple[Any, ...] | range | Array] | DataFrame
+Word: TypeAlias = str | Sequence[Label | str] | Vector
+Words: TypeAlias = Word | ManyWords | Sequence[Word]
 
 _HOLES = {".", "_", "∞", "inf", "infinity", "none"}
 _SEPARATORS = re.compile(r"\s*[,;]\s*|\s+")
@@ -52,12 +72,29 @@ def split(text: str) -> list[str]:
     return list(text.replace("inf", "∞"))
 
 
+def entries(words: Any, name: str) -> Any:
+    """Text, a list or an array, whatever held the words. Of a table, only the sites are left."""
+    refuse_masked(words, name)
+    if (names := tables.column_names(words)) is not None:
+        values = tables.site_values(words, names, name)
+        if values.ndim == 0:  # one row, with its word in one cell
+            return entries(values.item(), name)
+        if values.ndim == 1 and not tables.is_row(words):
+            return [read_one(cell, f"each row of {name}") for cell in values.tolist()]
+        return values
+    if isinstance(words, str) or (isinstance(words, np.ndarray) and words.dtype != object):
+        return words
+    parts = sequence(words, name, "[1, 2, 3] or '123'")
+    if parts and tables.column_names(parts[0]) is not None:
+        return [read_one(row, f"each row of {name}") for row in parts]
+    return parts
+
+
 def read(words: Any, name: str = "word") -> Array:
     """One configuration or a batch as an integer array, with 0 for the marked holes."""
+    words = entries(words, name)
     if isinstance(words, str):
         return np.array([label(token) for token in split(words)], np.int64)
-    if not isinstance(words, np.ndarray):
-        words = sequence(words, name, "[1, 2, 3] or '123'")
     try:
         array = np.asarray(words)
     except ValueError:
@@ -106,8 +143,13 @@ def text(labels: Sequence[int] | Array, hole: int | None = None) -> str:
 
 
 def translate(
-    word: Word, *, types: int, drift: str = "right", strongest: str = "lowest", back: bool = False
-) -> Array:
+    word: Words,
+    *,
+    types: Whole,
+    drift: Literal["right", "left"] = "right",
+    strongest: Literal["lowest", "highest"] = "lowest",
+    back: bool = False,
+) -> Integers:
     """Rewrite configurations from another convention in this library's, or `back` into it.
 
     Here type 1 is strongest and drifts left. The translated word has the same probability at

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from mpa._model import inputs, words
+from mpa._model.inputs import Whole
 from mpa._model.words import Word
 from mpa._pictures import style
 from mpa._pictures.style import COLOURS, Axes
@@ -13,7 +14,7 @@ from mpa._queues.diagrams import Diagram
 _MOST_CELLS = 2000
 
 
-def sample(word: Word, *, types: int | None = None, ax: "Axes | None" = None) -> Axes:
+def sample(word: Word, *, types: Whole | None = None, ax: "Axes | None" = None) -> Axes:
     """Type against site for one configuration, as in `fig:convoys`.
 
     Marked holes are left out, and so is the label N+1 if the number N of `types` is given.

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from mpa._model import enumeration, formulas, inputs
+from mpa._model.inputs import Number, Whole, Wholes
 from mpa._model.system import Frame
-from mpa._model.words import Word
+from mpa._model.words import Word, Words, entries
 from mpa._pictures import style
 from mpa._pictures.style import COLOURS, DASHES, Axes
 from mpa._ring import Ring
@@ -19,17 +20,18 @@ _MOST_CURVES = 12
 
 
 def probabilities(
-    counts: Sequence[int] | Array,
-    sites: int | None = None,
+    counts: Wholes,
+    sites: Whole | None = None,
     *,
-    words: Sequence[Word] | Array | None = None,
-    q: Sequence[float] | Array | None = None,
+    words: Words | None = None,
+    q: Sequence[Number] | Array | None = None,
     ax: "Axes | None" = None,
 ) -> Axes:
     """Probabilities against q, by default from 0 to 1 and for every rotation class."""
     frame = Frame.of(counts, sites)
     if words is not None:
-        given = [frame.inward_one(word) for word in inputs.sequence(words, "words", "['123.']")]
+        listed = inputs.sequence(entries(words, "words"), "words", "['123.']")
+        given = [frame.inward_one(word) for word in listed]
         plain = np.reshape(given, (-1, frame.sites))
     elif formulas.rough_configurations(frame.plain_counts) / frame.sites <= _MOST_CURVES + 0.5:
         plain = enumeration.classes(frame.plain_counts)[0]
@@ -39,7 +41,7 @@ def probabilities(
     rings = [Ring(frame.counts, frame.sites, q=point) for point in points]
     rings.sort(key=lambda ring: ring.q)
     batch = frame.outward(plain)
-    curves = np.transpose([ring.probability(batch) for ring in rings])
+    curves = np.transpose([np.asarray(ring.probability(batch)) for ring in rings])
     ax, places = style.axes(ax), [float(ring.q) for ring in rings]
     styles = zip(itertools.cycle(COLOURS[:7]), itertools.cycle(DASHES))
     for word, curve, (colour, dash) in zip(batch, curves, styles, strict=False):
@@ -55,7 +57,7 @@ def truncation(
     ring: Ring,
     word: Word | None = None,
     *,
-    dims: Sequence[int] | Array | None = None,
+    dims: Wholes | None = None,
     ax: "Axes | None" = None,
 ) -> Axes:
     """The relative error of a truncated trace against `dim`, and the bound that `tol` relies on.
@@ -73,15 +75,20 @@ def truncation(
     levels = [
         inputs.whole(dim, "each of dims", 1) for dim in inputs.sequence(dims, "dims", "[5, 10]")
     ]
-    word = frame.outward(frame.inward_one(word))
-    true = ring.weight(word)
+    labels: list[int] = frame.outward(frame.inward_one(word)).tolist()
+    true = ring.weight(labels)
     # The largest comes first, so that a job too large is refused at once.
-    found = {dim: 1 - ring.weight(word, dim=dim) / true for dim in sorted(levels, reverse=True)}
+    found = {dim: 1 - ring.weight(labels, dim=dim) / true for dim in sorted(levels, reverse=True)}
     ax, errors = style.axes(ax), [max(found[dim], 1e-16) for dim in levels]
     limits = [max(bounds.relative_loss(plain, dim), 1e-16) for dim in levels]
     ax.semilogy(levels, limits, "--", color=COLOURS[1], label="bound for all words")
     ax.semilogy(
-        levels, errors, "o", color=COLOURS[0], markersize=4, label=f"word {style.name(word)}"
+        levels,
+        errors,
+        "o",
+        color=COLOURS[0],
+        markersize=4,
+        label=f"word {style.name(np.array(labels))}",
     )
     ax.set(xlabel="levels of each oscillator, dim", ylabel="relative error")
     style.whole_ticks(ax.xaxis)

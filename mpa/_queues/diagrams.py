@@ -66,7 +66,7 @@ class Diagram:
         return self.lines[-1] if len(self.lines) else np.full(self.lines.shape[1], self.hole)
 
     @property
-    def probability(self) -> Any:
+    def probability(self) -> float | Fraction:
         """The chance of this diagram: a float, or a fraction if it was made with `exact=True`."""
         return self._chance if self._setting.exact else float(self._chance)
 

@@ -2,12 +2,13 @@
 
 import math
 from collections import defaultdict
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from mpa._model import formulas, inputs, words
-from mpa._model.inputs import Number
+from mpa._model.inputs import Discipline, Number, Seed, Whole
 from mpa._model.words import Word
 from mpa._queues import diagrams, rules
 from mpa._runtime.arithmetic import Numbers, fraction_seconds, precise
@@ -45,8 +46,8 @@ class Queue:
         services: Word,
         *,
         q: Number,
-        types: int | None = None,
-        discipline: str = "standard",
+        types: Whole | None = None,
+        discipline: Discipline = "standard",
     ) -> None:
         labels = words.read_one(arrivals, "arrivals")
         self._types = int(labels.max(initial=0)) if types is None else inputs.whole(types, "types")
@@ -87,7 +88,7 @@ class Queue:
     def _scalar(self, exact: bool) -> Any:
         return self._q.require_exact("q") if exact else Numbers().scalar(self._q.value)
 
-    def sample(self, rng: Any = None) -> Array:
+    def sample(self, rng: Seed = None) -> Array:
         """Random departures."""
         generator, q = inputs.random_generator(rng), self._q.value
         taken = rules.draw_services(self._order, self._services, q, self._discipline, generator)
@@ -99,7 +100,7 @@ class Queue:
         exact: bool = False,
         max_memory: float | None = None,
         max_seconds: float | None = None,
-    ) -> dict[tuple[int, ...], Any]:
+    ) -> dict[tuple[int, ...], float | Fraction]:
         """The probability of each possible word of departures."""
         unused, states = self._types + 1, self._most_states() if self._q.value else 1
         seconds = states * len(self._arrivals) * len(self._services) * 1e-6
@@ -157,7 +158,7 @@ class Queue:
         exact: bool = False,
         max_memory: float | None = None,
         max_seconds: float | None = None,
-    ) -> Any:
+    ) -> float | Fraction:
         """w(Q | A, S) of `multiweightdef`, or 0 if the process is not valid.
 
         lengths[i, n−1] is the number of customers of type n before site i.
@@ -179,7 +180,7 @@ class Queue:
                     total *= 1 - q ** waiting[n - 1] if waiting[n - 1] else 0
         return total if exact else float(total)
 
-    def total_weight(self, *, exact: bool = False) -> Any:
+    def total_weight(self, *, exact: bool = False) -> float | Fraction:
         """Σ_Q w(Q | A, S) = ∏_{j=2..N} 1/(1 − q^(k_j+...+k_N)), correcting `lem:denominatorN`."""
         self._require_weights()
         counts = self._counts()

@@ -1,25 +1,38 @@
 """The stationary distribution of a ring."""
 
 import itertools
+import sys
+import typing
 from collections.abc import Iterator
-from typing import Any
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, Generic, overload
 
 import numpy as np
 
 from mpa._files import archive
 from mpa._model import enumeration, formulas
-from mpa._model.inputs import Parameter, whole
+from mpa._model.inputs import Parameter, Whole, whole
 from mpa._model.system import Frame
-from mpa._model.words import Word, label_type, text
+from mpa._model.words import ManyWords, OneWord, Word, Words, label_type, text
 from mpa._runtime import display, jit
 from mpa._runtime.budget import Budget, Cost
+from mpa._runtime.extras import require
 from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers, spans
 from mpa._solvers import integers
 from mpa._solvers.job import Table
 
+if TYPE_CHECKING:
+    import pandas
+    from typing_extensions import TypeVar
 
-class Distribution(display.Tabular):
+    # With a default, a plain `Distribution` is a complete annotation.
+    Value = TypeVar("Value", bound=float | Fraction, covariant=True, default=Any)
+else:
+    Value = typing.TypeVar("Value", covariant=True)
+
+
+class Distribution(display.Tabular, Generic[Value]):
     """The probability of every configuration, stored once for each rotation class.
 
     `law[word]` is one probability, and `law[words]` an array of them for an (n, L) array.
@@ -46,7 +59,13 @@ class Distribution(display.Tabular):
     def __len__(self) -> int:
         return formulas.configurations(self._frame.plain_counts)
 
-    def __getitem__(self, word: Word) -> Any:
+    @overload
+    def __getitem__(self, word: OneWord) -> Value: ...
+    @overload
+    def __getitem__(self, word: ManyWords) -> Array: ...
+    @overload
+    def __getitem__(self, word: Words) -> Value | Array: ...
+    def __getitem__(self, word: Words) -> Value | Array:
         plain = self._frame.inward(word)
         values = self._table.at(plain.reshape(-1, self.sites))
         return values if plain.ndim == 2 else values.item()
@@ -61,14 +80,14 @@ class Distribution(display.Tabular):
     def __iter__(self) -> Iterator[tuple[int, ...]]:
         return (word for word, _ in self.items())
 
-    def items(self) -> Iterator[tuple[tuple[int, ...], Any]]:
+    def items(self) -> Iterator[tuple[tuple[int, ...], Value]]:
         """Each configuration with its probability, in lexicographic order and in little memory."""
         for start, stop in spans(len(self), 4096):
             words, values = self.configurations(start, stop), self.probabilities(start, stop)
             yield from zip(map(tuple, words.tolist()), values.tolist(), strict=True)
 
     def configurations(
-        self, start: int = 0, stop: int | None = None, *, max_memory: float | None = None
+        self, start: Whole = 0, stop: Whole | None = None, *, max_memory: float | None = None
     ) -> Array:
         """The configurations in lexicographic order, or a slice of them, as an (n, L) array.
 
@@ -83,11 +102,10 @@ class Distribution(display.Tabular):
         return result
 
     def probabilities(
-        self, start: int = 0, stop: int | None = None, *, max_memory: float | None = None
+        self, start: Whole = 0, stop: Whole | None = None, *, max_memory: float | None = None
     ) -> Array:
         """The probabilities in the order of `configurations`."""
-        size = 150 + self._table.denominator.bit_length() // 4 if self.exact else 8
-        start, stop = self._span(start, stop, size, max_memory)
+        start, stop = self._span(start, stop, self._value_bytes, max_memory)
         result = np.empty(stop - start, self._table.values.dtype)
 
         def fill(first: int, last: int) -> None:
@@ -99,8 +117,26 @@ class Distribution(display.Tabular):
             workers.cover(fill, len(result), seconds)
         return result
 
+    def to_pandas(self, *, max_memory: float | None = None) -> "pandas.DataFrame":
+        """A table with the columns "configuration", as text like "1 2 3 4", and "probability"."""
+        table = require("pandas", "pandas").DataFrame
+        self._span(0, None, 300 + 8 * self.sites + self._value_bytes, max_memory)
+        words = display.joined(self.configurations(max_memory=max_memory), " ")
+        values = self.probabilities(max_memory=max_memory)
+        return table({"configuration": words, "probability": values})
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        """The configurations, as iteration gives them. In pandas they would pass for the law."""
+        if sys._getframe(1).f_globals.get("__name__", "").startswith("pandas."):
+            raise TypeError("for a table of configurations and probabilities, use law.to_pandas()")
+        return self.configurations().astype(dtype or np.int64)
+
+    @property
+    def _value_bytes(self) -> int:
+        return 150 + self._table.denominator.bit_length() // 4 if self.exact else 8
+
     def _span(
-        self, start: int, stop: int | None, size: int, memory: float | None
+        self, start: Whole, stop: Whole | None, size: int, memory: float | None
     ) -> tuple[int, int]:
         stop = len(self) if stop is None else min(whole(stop, "stop"), len(self))
         start = min(whole(start, "start"), stop)
@@ -118,7 +154,7 @@ class Distribution(display.Tabular):
             "kind": "exact distribution" if self.exact else "distribution",
             "counts": self.counts,
             "sites": self.sites,
-            "q": str(self._q.value),
+            "q": display.number(self._q.value),
             "q_is_float": self._q.given is not None,
             "method": self.method,
             "error_bound": self.error_bound,

@@ -1,4 +1,4 @@
-"""Reading back what `save` wrote. The format is described in docs/files.md."""
+"""Reading back what `save` wrote. The format is described in docs/saved-results.md."""
 
 import math
 import os

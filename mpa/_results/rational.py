@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, Literal, overload
 
 from mpa._files import archive
 from mpa._model import enumeration, formulas, inputs
-from mpa._model.inputs import Number
+from mpa._model.inputs import Number, Whole, Wholes
 from mpa._model.layout import Layout
 from mpa._model.system import Counts, Frame
 from mpa._model.words import Word, text
@@ -95,7 +95,15 @@ class RationalFunctions(display.Tabular):
             labels = map(tuple, self._frame.outward(words).tolist())
             yield from zip(labels, map(_integers, self._numerators(words)), strict=True)
 
-    def probability(self, word: Word, q: Number, *, exact: bool = False) -> Any:
+    # fmt: off
+    @overload
+    def probability(self, word: Word, q: Number, *, exact: Literal[False] = ...) -> float: ...
+    @overload
+    def probability(self, word: Word, q: Number, *, exact: Literal[True]) -> Fraction: ...
+    @overload
+    def probability(self, word: Word, q: Number, *, exact: bool) -> float | Fraction: ...
+    # fmt: on
+    def probability(self, word: Word, q: Number, *, exact: bool = False) -> float | Fraction:
         """The value at any q ≥ 0: a correctly rounded float, or a fraction."""
         from flint import fmpq
 
@@ -204,8 +212,8 @@ class RationalFunctions(display.Tabular):
 
 
 def rational_functions(
-    counts: Sequence[int] | Array,
-    sites: int | None = None,
+    counts: Wholes,
+    sites: Whole | None = None,
     *,
     executor: Executor | None = None,
     max_memory: float | None = None,

@@ -7,6 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from mpa._runtime.jit import Array
+
 SHOWN_ROWS = 24
 _WIDEST_CELL = 100
 
@@ -33,6 +37,17 @@ def latex_number(text: str) -> str:
         return rf"\frac{{{above}}}{{{below}}}"
     digits, mark, exponent = text.partition("e")
     return rf"{digits} \times 10^{{{int(exponent)}}}" if mark else text
+
+
+def joined(batch: Array, separator: str) -> list[str]:
+    """Each row of labels as text."""
+    if batch.max(initial=0) > 9:
+        return [separator.join(map(str, row)) for row in batch.tolist()]
+    gap, (count, sites) = len(separator), batch.shape
+    codes = np.empty((count, sites, 1 + gap), np.uint8)
+    codes[:, :, 0], codes[:, :, 1:] = batch + ord("0"), list(separator.encode())
+    text, width = codes.tobytes().decode(), sites * (1 + gap)
+    return [text[start : start + width - gap] for start in range(0, len(text), width)]
 
 
 def json_parts(head: dict[str, Any], key: str, rows: Iterable[str]) -> Iterator[str]:

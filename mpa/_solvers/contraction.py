@@ -17,7 +17,7 @@ from mpa._algebra import operators
 from mpa._model import formulas
 from mpa._model.formulas import Oscillator
 from mpa._model.system import Counts
-from mpa._runtime.budget import OUT_OF_REACH, Cost
+from mpa._runtime.budget import Cost, out_of_reach
 from mpa._runtime.jit import Array
 from mpa._solvers import truncation
 from mpa._solvers.job import Evaluator, Job, Probability
@@ -136,7 +136,7 @@ def cost(job: Job, words: float) -> Cost:
     if not chains:
         return Cost(words * 1e-5, 0, detail="no tensors")
     if chains > _MOST_OSCILLATORS or chains * ring.sites > _MOST_TENSORS or dim > 2**40:
-        return OUT_OF_REACH
+        return out_of_reach("its network has too many tensors or levels")
     network = _network(ring.counts, dim)
     stored = sum(map(math.prod, set(network.shapes))) * (len(ring.counts) + 6.0) * chains
     # Line by line, only the chains of the last line depend on the word.

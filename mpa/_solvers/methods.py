@@ -16,7 +16,7 @@ from mpa._model.inputs import choice
 from mpa._model.layout import layout_cost
 from mpa._runtime import jit
 from mpa._runtime.arithmetic import precise
-from mpa._runtime.budget import OUT_OF_REACH, Cost
+from mpa._runtime.budget import OUT_OF_REACH, Cost, out_of_reach
 from mpa._runtime.jit import Array
 from mpa._runtime.spelling import call, option
 from mpa._solvers import contraction, generator, ordering, queues, sparse, truncation
@@ -99,9 +99,9 @@ def estimate(name: str, job: Job, words: int | None) -> Cost:
     solver, counts = _solver(name, job), job.ring.counts
     classes = formulas.rough_configurations(counts) / job.ring.sites
     if len(counts) > MOST_LABELS and (solver is not _UNIFORM or words is None):
-        cost = Cost(classes * 1e-7, classes * 8)
+        cost = out_of_reach(f"no method takes more than {MOST_LABELS} labels")
     elif name in TRUNCATING and solver is not _UNIFORM and not formulas.fits_floats(counts):
-        cost = OUT_OF_REACH
+        cost = out_of_reach(formulas.BEYOND_FLOATS)
     elif isinstance(solver, Whole):
         cost = solver.cost(job)
     elif words is not None:

@@ -17,7 +17,7 @@ from mpa._model import formulas
 from mpa._model.formulas import Oscillator
 from mpa._model.system import Counts, Plain
 from mpa._runtime.arithmetic import Numbers, precise
-from mpa._runtime.budget import OUT_OF_REACH, Cost
+from mpa._runtime.budget import Cost, out_of_reach
 from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers
 from mpa._solvers import two_types
@@ -40,8 +40,10 @@ def cost(job: Job, words: float) -> Cost:
     if ring.types == 2 and not job.exact:
         each = two_types.word_cost(counts)
         return Cost(words * each.seconds, each.memory)
-    if ring.types > _MOST_TYPES or not (job.exact or formulas.fits_floats(counts)):
-        return OUT_OF_REACH
+    if ring.types > _MOST_TYPES:
+        return out_of_reach(f"this method takes at most {_MOST_TYPES} types")
+    if not (job.exact or formulas.fits_floats(counts)):
+        return out_of_reach(formulas.BEYOND_FLOATS)
     bits = formulas.denominator_bits(*ring) if job.exact else 0
     entry, size = (3e-7 + bits**1.3 * 5e-11, 120 + bits / 4) if job.exact else (2.5e-9, 8)
     states, passes = _states(counts), ring.types * (ring.types**2 - 1) + 0.01

@@ -100,6 +100,9 @@ def test_polynomials(command):
         (f"sample {RING} --seed -1", "--seed: give a whole number"),
         ("distribution --counts 1x20 --q 0.3", "--max-memory"),
         ("distribution --counts 1x9 --q 0.3 --max-memory 1k", "budget of 1 kB"),
+        ("distribution --counts 1x1000000000000 --q 0.3", "at most 100,000,000 types"),
+        ("distribution --counts 1x17 --q 0.3", "more than 16 labels. Instead, use 'mpa sample'"),
+        (f"distribution {RING} --method transfer --dim 3", "leave out --dim"),
         ("probability --q 0.3", "give either"),
         ("probability --q 0.3 12x", "word 1: 'x' is not a label"),
         ("probability --q 0.3 --file missing.csv", "missing.csv: No such file"),
@@ -157,3 +160,50 @@ def test_long_work_shows_progress_and_stops_on_ctrl_c(line):
         process.send_signal(signal.SIGINT)
         assert process.wait(120) == 130
     os.close(screen)
+
+
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+@pytest.mark.parametrize(("edge", "status"), [(0, 1), (1, 0)])
+def test_a_check_keeps_its_status_when_nobody_reads(edge, status, unbuffered):
+    reader, writer = os.pipe()
+    os.close(reader)
+    settings = {"stdout": writer, "env": os.environ | {"PYTHONUNBUFFERED": unbuffered}}
+    with start(f"relations --types 2 --q .3 --exact --edge {edge}", **settings) as process:
+        os.close(writer)
+        assert process.wait() == status
+
+
+def test_ctrl_c_during_the_import():
+    script = """
+import runpy, sys
+class Interrupt:
+    def find_spec(name, *arguments):
+        if name == "numpy":
+            raise KeyboardInterrupt
+sys.meta_path.insert(0, Interrupt)
+runpy.run_module("mpa", run_name="__main__")
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (130, "mpa: interrupted\n")
+
+
+def test_a_users_text_is_quoted_as_typed(command):
+    assert "'exact=True'" in command("distribution --counts 1,1 --q exact=True").err
+
+
+def test_distribution_in_latex(command):
+    lines = command(f"distribution {RING} --exact --format latex").out.splitlines()
+    assert lines[1:3] == [r"\begin{aligned}", r"P(1, 2, 3, 4) &= \frac{167}{2232}"]
+    assert (len(lines), lines[-1]) == (24 + 3, r"\end{aligned}")
+    rare = command("distribution --counts 1x6 --q 0 --format latex").out.splitlines()[-2]
+    assert rare == r"\\ P(6, 5, 4, 3, 2, 1) &= 6.17283950617 \times 10^{-6}"  # 1/162000
+
+
+def test_json_for_readers_that_round(command):
+    line = "polynomials --counts 1x8 --unreduced --limit 2 --format json"
+    numbers, texts = command(line), command(f"{line} --integers text")
+    assert ("--integers text" in numbers.err, texts.err) == (True, "")
+    whole, rounded = json.loads(numbers.out), json.loads(texts.out, parse_int=float)
+    assert max(whole["denominator"]) > 2**53
+    assert list(map(int, rounded["denominator"])) == whole["denominator"]
+    assert list(map(int, rounded["classes"][1]["numerator"])) == whole["classes"][1]["numerator"]

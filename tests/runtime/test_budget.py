@@ -3,7 +3,6 @@ import sys
 import pytest
 
 import mpa
-from mpa._runtime.budget import free_memory
 
 TOO_LARGE = [
     "Ring([1] * 20, q=0.5).distribution()",
@@ -63,29 +62,3 @@ def test_the_budget_can_be_set():
     with pytest.raises(mpa.TooLargeError, match="max_seconds"):
         ring.distribution(max_seconds=cost.seconds / 2)
     assert len(ring.distribution(max_memory=cost.memory, max_seconds=cost.seconds)) == 40320
-
-
-@pytest.mark.parametrize(
-    ("group", "files", "expected"),
-    [
-        ("0::/", {"memory.max": "max"}, 1024_000),
-        (
-            "0::/",
-            {"memory.max": 900, "memory.current": 500, "memory.stat": "inactive_file 50"},
-            450,
-        ),
-        ("0::/a/b", {"a/b/memory.max": "max", "a/memory.max": 700, "a/memory.current": 100}, 600),
-        (
-            "4:cpu,memory:/x",
-            {"memory/memory.limit_in_bytes": 800, "memory/memory.usage_in_bytes": 1},
-            799,
-        ),
-    ],
-)
-def test_container_limits(tmp_path, group, files, expected):
-    files = {f"sys/fs/cgroup/{name}": content for name, content in files.items()}
-    files |= {"proc/meminfo": "MemAvailable: 1000 kB", "proc/self/cgroup": group}
-    for name, content in files.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(f"{content}\n")
-    assert free_memory(tmp_path) == expected

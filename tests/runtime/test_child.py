@@ -32,3 +32,9 @@ def test_an_interrupt_ends_the_child(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         child.call(time.sleep, (60,), Workers())
     assert children[0].wait() != 0
+
+
+def test_what_python_prints_at_its_start_is_no_answer(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("print('welcome')")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert child.call(divmod, (7, 2), Workers()) == (3, 1)
