@@ -6,7 +6,7 @@ import mpa
 
 PACKAGE = Path(mpa.__file__).parent
 LAYERS = "_runtime _model _files _algebra _queues _solvers _lines _observables _results"
-LAYERS += " _base _ring _pictures plot _public __init__ _cli __main__"
+LAYERS += " _base _ring _macdonald macdonald _pictures plot _public __init__ _cli __main__"
 
 
 def imports():

@@ -62,19 +62,19 @@ def _check_save(path: str | None) -> None:
         )
 
 
-def _rows_wanted(options: Namespace) -> float | None:
+def rows_wanted(options: Namespace) -> float | None:
     """None stands for a table that is cut short if it is long."""
     if options.limit is not None:
         return inputs.whole(options.limit, "--limit")
     return math.inf if options.all or options.format != "table" else None
 
 
-def _shown(wanted: float | None, total: int) -> int:
+def rows_shown(wanted: float | None, total: int) -> int:
     usual = total if total <= _WHOLE_TABLE else _SHORT_TABLE
     return usual if wanted is None else int(min(wanted, total))
 
 
-def _say_rest(options: Namespace, shown: int, total: int) -> None:
+def say_rest(options: Namespace, shown: int, total: int) -> None:
     if shown < total and options.format == "table":
         print(f"... and {total - shown:,} more; use --all or --format csv")
 
@@ -86,11 +86,11 @@ def distribution(options: Namespace) -> int:
     """
     ring = ring_of(options)
     _check_save(options.save)
-    wanted, form = _rows_wanted(options), options.format
+    wanted, form = rows_wanted(options), options.format
     law = ring.distribution(**solver(options))
     if options.save:
         law.save(options.save)
-    shown = _shown(wanted, len(law))
+    shown = rows_shown(wanted, len(law))
 
     def lines() -> Iterator[tuple[str, str]]:
         with Workers("writing" * output.is_redirected(), shown) as workers:
@@ -103,7 +103,7 @@ def distribution(options: Namespace) -> int:
     head = _head(ring, options) | {"method": law.method, "error_bound": law.error_bound}
     view = law._view()
     output.configurations(form, head, view.title, ["probability"], lines())
-    _say_rest(options, shown, len(law))
+    say_rest(options, shown, len(law))
     for note in view.notes:
         output.tell(note)
     return 0
@@ -157,13 +157,13 @@ def polynomials(options: Namespace) -> int:
     Coefficients in CSV and JSON start from the lowest degree.
     """
     _check_save(options.save)
-    wanted, form = _rows_wanted(options), options.format
+    wanted, form = rows_wanted(options), options.format
     functions = mpa.rational_functions(options.counts, options.sites, **limits(options))
     functions = functions if options.unreduced else functions.reduced()
     if options.save:
         functions.save(options.save)
     total = functions._class_count
-    shown = _shown(wanted, total)
+    shown = rows_shown(wanted, total)
     if form == "json":
         output.write(functions._json_parts(options.integers, shown))
         if options.integers == "number" and sum(map(abs, functions.denominator)) > 2**53:
@@ -180,7 +180,7 @@ def polynomials(options: Namespace) -> int:
         title = f"{functions._view().title}, over {product(*functions.factors())}"
         cells = ((_spaced(word), text(top)) for word, top in items)
         output.configurations(form, {}, title, ["numerator"], cells)
-        _say_rest(options, shown, total)
+        say_rest(options, shown, total)
     return 0
 
 

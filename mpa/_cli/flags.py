@@ -15,7 +15,7 @@ Flags: TypeAlias = Mapping[str, dict[str, Any]]
 _MOST_TYPES = 10**8
 
 
-def _counts(text: str) -> list[float]:
+def wholes(text: str) -> list[float]:
     """Numbers, where 1x10 stands for ten ones."""
     counts: list[float] = []
     for entry in re.split(r"\s*[,;]\s*|\s+", text.strip("[](){} ").removesuffix(",")):
@@ -64,7 +64,7 @@ def flag(help: str, metavar: str | None = None, **settings: Any) -> dict[str, An
 
 _COMMON = {
     "counts": flag(
-        "particles of each type, such as 1,1,1; 1x10 is ten ones", "K,K,...", type=_counts
+        "particles of each type, such as 1,1,1; 1x10 is ten ones", "K,K,...", type=wholes
     ),
     "sites": flag("length of the ring (default: no holes)", "L", type=number),
     "q": flag("rate of the backward swaps: any number >= 0, such as 0.3 or 1/3", "Q"),

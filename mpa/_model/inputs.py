@@ -72,29 +72,30 @@ def _is_short(text: str) -> bool:
     return len(re.sub(r"e.*|\D", "", text).strip("0")) <= _EXACT_DIGITS
 
 
-def parameter(value: Any, name: str) -> Parameter:
-    """A finite number ≥ 0. A float that prints as a short decimal stands for that decimal."""
+def parameter(value: Any, name: str, *, signed: bool = False) -> Parameter:
+    """A finite number, ≥ 0 unless `signed`. A float printing as a short decimal stands for it."""
+    kind = "a finite number" if signed else "a finite number >= 0"
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if isinstance(value, float | np.floating):
         given = float(np.format_float_scientific(value))  # the fewest digits that identify it
         if not math.isfinite(given):
-            raise ValueError(f"{name} must be a finite number >= 0, not {given}")
+            raise ValueError(f"{name} must be {kind}, not {given}")
         read = Parameter(Fraction(repr(given) if _is_short(repr(given)) else given), given)
     elif isinstance(value, str | Decimal):
-        read = Parameter(_from_text(str(value), name))
+        read = Parameter(_from_text(str(value), name, kind))
     elif hasattr(value, "denominator") and not isinstance(value, bool):
         read = Parameter(Fraction(int(value.numerator), int(value.denominator)))
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
-        return parameter(float(value), name)
+        return parameter(float(value), name, signed=signed)
     else:
         raise TypeError(f"{name} must be a number or text such as '1/3', not {reprlib.repr(value)}")
-    if read.value < 0:
+    if read.value < 0 and not signed:
         raise ValueError(f"{name} must not be negative, but is {read}")
     return read
 
 
-def _from_text(text: str, name: str) -> Fraction:
+def _from_text(text: str, name: str, kind: str) -> Fraction:
     if len(text) > _MOST_DIGITS:
         raise ValueError(f"{name} may have at most {_MOST_DIGITS:,} digits, not {len(text):,}")
     if _LONG_EXPONENT.search(text):
@@ -106,7 +107,7 @@ def _from_text(text: str, name: str) -> Fraction:
         return Fraction(Decimal(above)) / Fraction(Decimal(below if slash else 1))
     except (ArithmeticError, ValueError):
         raise ValueError(
-            f"{name} must be a finite number >= 0, such as 0.3 or 1/3, not {reprlib.repr(text)}"
+            f"{name} must be {kind}, such as 0.3 or 1/3, not {reprlib.repr(text)}"
         ) from None
 
 
