@@ -85,4 +85,5 @@ def kron(factors: Sequence[Matrix]) -> Matrix:
 
     if is_exact(factors[0]):
         return functools.reduce(np.kron, factors)
-    return functools.reduce(lambda a, b: sparse.csr_array(sparse.kron(a, b, format="csr")), factors)
+    with np.errstate(under="ignore"):
+        return sparse.csr_array(functools.reduce(lambda a, b: sparse.kron(a, b, "csr"), factors))

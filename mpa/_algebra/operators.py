@@ -13,6 +13,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from mpa._algebra import matrices
 from mpa._algebra.matrices import Matrix
 from mpa._model import formulas, words
@@ -114,6 +116,7 @@ def _extend(named: dict[str, Matrix], types: int, n: float, inner: list[Matrix])
     )
 
 
+@np.errstate(under="ignore")
 def recursion(
     operators: Sequence[Matrix], types: int, gap: float | Fraction | None = None
 ) -> list[Matrix]:

@@ -123,7 +123,7 @@ def limits(options: argparse.Namespace) -> dict[str, Any]:
 
 def solver(options: argparse.Namespace) -> dict[str, Any]:
     names = ("method", "exact", "dim", "tol", "discipline")
-    return {name: getattr(options, name) for name in names} | limits(options)
+    return {name: getattr(options, name) for name in names} | limits(options) | {"executor": None}
 
 
 def ring_of(options: argparse.Namespace) -> mpa.Ring:

@@ -143,6 +143,7 @@ def choose(method: Any, job: Job, words: int | None, ring: str) -> str:
     return cost.method
 
 
+@np.errstate(under="ignore")
 def distribution(name: str, job: Job) -> Table:
     solver = _solver(name, job)
     if isinstance(solver, Whole):
@@ -160,6 +161,7 @@ def is_whole(name: str, job: Job) -> bool:
     return isinstance(_solver(name, job), Whole)
 
 
+@np.errstate(under="ignore")
 def probabilities(name: str, job: Job, words: Array, quiet: bool = False) -> Array:
     """Decimals or fractions for a batch of plain words, by a method that goes word by word."""
     solver = _solver(name, job)
