@@ -9,10 +9,8 @@ import numpy as np
 import mpa
 from mpa._cli import flags, output, reading
 from mpa._files import rows
-from mpa._model import inputs
+from mpa._model import inputs, words
 from mpa._runtime.jit import Array
-
-_PLAUSIBLE_LABEL = 99
 
 
 def register(group: Any) -> None:
@@ -38,9 +36,10 @@ def probability(options: Namespace) -> int:
     )
     if len(given.lengths) > 1 and given.lengths.max() == 1:
         output.tell("note: each word has one site; write a configuration as one row, or in quotes")
+    given.require_plausible()
     texts, values = np.empty((2, len(given.lengths)), object)
     for numbers, batch in given.by_length():
-        batch = _with_holes(batch, numbers, given)
+        batch = _with_holes(batch)
         texts[numbers] = output.joined(batch, " ")
         for members in _same_counts(batch):
             values[numbers[members]] = _values(batch[members], options)
@@ -49,13 +48,8 @@ def probability(options: Namespace) -> int:
     return 0
 
 
-def _with_holes(batch: Array, numbers: Array, given: rows.Rows) -> Array:
-    largest = batch.max(axis=1, keepdims=True)
-    if largest.max() > max(batch.shape[1] + 1, _PLAUSIBLE_LABEL):
-        raise ValueError(
-            f"{given.place(numbers[largest.argmax()])}: the label {largest.max()} is too large for "
-            f"{batch.shape[1]} sites; give one configuration per row, and nothing beside it"
-        )
+def _with_holes(batch: Array) -> Array:
+    largest = batch.max(axis=1, keepdims=True).astype(words.label_type(int(batch.max()) + 1))
     return np.where(batch, batch, largest + 1)
 
 

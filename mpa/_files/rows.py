@@ -1,22 +1,40 @@
-"""Configurations from a user's file, one for each row. The forms are listed in docs/files.md."""
+"""Configurations from a user's file, one for each row. The rules are stated in docs/files.md.
 
-import array
-import functools
+`formats` brings the file to a `Table`, `layout` finds the sites from its first rows, and `labels`
+reads it block by block.
+"""
+
+import contextlib
+import gzip
 import itertools
-import re
+import logging
+import lzma
+import os
+import sys
+import zipfile
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import IO, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from mpa._files import columns, sources
-from mpa._files.records import Record, records
-from mpa._model import words
+from mpa._files import formats, labels, layout, selection
+from mpa._files.aside import Column
+from mpa._files.json_tables import ORIENTS
+from mpa._files.layout import Layout, Said
+from mpa._files.sources import Meter
+from mpa._files.table import Block, Record, Table, records
+from mpa._model import inputs, words
+from mpa._runtime import spelling
 from mpa._runtime.budget import Budget
-from mpa._runtime.display import shorten
-from mpa._runtime.jit import Array
+from mpa._runtime.jit import Array, Integers
+from mpa._runtime.workers import Workers
 
-_HEAD = 1000  # records that decide about header and index
+Source: TypeAlias = str | os.PathLike[str] | IO[bytes]
+
+_HEAD, _HEAD_CELLS = 1000, 2**20  # records, and cells in them, that decide the layout
+_PLAUSIBLE_LABEL = 99
+_DAMAGE = (EOFError, gzip.BadGzipFile, lzma.LZMAError, zipfile.BadZipFile, zlib.error)
 
 
 class Rows(NamedTuple):
@@ -24,133 +42,199 @@ class Rows(NamedTuple):
 
     labels: Array
     lengths: Array
-    lines: Array
-    source: str  # what comes before a line's number in a message
+    numbers: Array
+    source: str  # what comes before a row's number in a message
     notes: list[str]
-    others: Sequence[str] = ()  # the names of columns that were left out
+    aside: dict[str, Array]
 
     def place(self, row: int) -> str:
-        return f"{self.source} {self.lines[row]}"
+        return f"{self.source} {self.numbers[row]}"
 
     def by_length(self) -> Iterator[tuple[Array, Array]]:
-        """The numbers of the rows of each length, and those rows as a matrix."""
-        starts = np.cumsum(self.lengths) - self.lengths
-        for length in np.unique(self.lengths):
-            chosen = np.flatnonzero(self.lengths == length)
+        """The indices of the rows of each length, and those rows as a matrix."""
+        lengths = self.lengths.astype(np.int64)
+        starts = np.cumsum(lengths) - lengths
+        for length in np.unique(lengths):
+            chosen = np.flatnonzero(lengths == length)
             whole = len(chosen) == len(starts)
             places = slice(None) if whole else starts[chosen, None] + np.arange(length)
             yield chosen, self.labels[places].reshape(len(chosen), length)
 
+    def require_plausible(self) -> None:
+        """Without a ring to check against, this is what tells a stray number from a label."""
+        if self.labels.max() <= _PLAUSIBLE_LABEL:
+            return
+        for chosen, batch in self.by_length():
+            largest = batch.max(axis=1)
+            if largest.max() > max(batch.shape[1] + 1, _PLAUSIBLE_LABEL):
+                hint = f", or name the sites with {spelling.option('columns')}"
+                raise ValueError(
+                    f"{self.place(chosen[largest.argmax()])}: the label {largest.max()} is too "
+                    f"large for {batch.shape[1]} sites; give one configuration per row, and "
+                    f"nothing beside it{hint * (self.source != 'word')}"
+                )
 
-def read(path: str, budget: Budget, header: bool | None = None, index: bool | None = None) -> Rows:
-    """A file, or standard input for "-". What is set aside is listed in the notes."""
-    name = "standard input" if path == "-" else path
-    try:
-        content = sources.read(path, budget)
-        if isinstance(content, str):
-            rows = _from_text(content, header, index)
-        else:
-            rows = _from_array(content)
-    except ValueError as error:
-        joint = ", " if str(error).startswith(("line ", "row ")) else ": "
-        raise ValueError(f"{name}{joint}{error}") from None
+
+def read_configurations(
+    path: Source,
+    columns: selection.Columns | None = None,
+    *,
+    header: bool | None = None,
+    index_column: bool | None = None,
+    member: str | None = None,
+    orient: Literal["columns", "index"] | None = None,
+    max_memory: float | None = None,
+) -> Integers:
+    """The configurations in a file, as an (n, L) array with 0 for the holes that are marked.
+
+    It reads text, JSON, .npy, .npz and .xlsx, compressed or not, by the rules of the command line.
+    Each title, header or column that is set aside is reported to the logger "mpa", which prints to
+    standard error by default. What is ambiguous raises a ValueError that names the keyword to give.
+
+    Parameters
+    ----------
+    path
+        A path, "-" for standard input, or a file that is open in binary mode.
+    columns
+        The sites in their order, or one column of whole words: names, positions from 0, or text
+        such as "s1-s8", "1,2,3" or "2-". A range includes both ends.
+    header
+        Whether the first row of numbers is a header.
+    index_column
+        Whether the first column is an index.
+    member
+        The array of a .npz file, the sheet of a workbook, or the file in a zip archive.
+    orient : {"columns", "index"}
+        Whether the members of a JSON object are columns or rows, as in pandas.
+    max_memory
+        The budget in bytes. Setting it also lifts the limit on the length of a row.
+    """
+    for name, value in ("header", header), ("index_column", index_column):
+        if value is not None and not isinstance(value, bool | np.bool_):
+            raise TypeError(f"{name} must be True, False or None, not {value!r}")
+    said = Said(None if columns is None else selection.entries(columns), header, index_column)
+    found = read(path, Budget(max_memory), said, formats.Part(member, orient))
+    for note in found.notes:
+        logging.getLogger("mpa").warning("%s", note)
+    if row := int((found.lengths != found.lengths[0]).argmax()):
+        raise ValueError(
+            f"{found.place(row)}: this row has {found.lengths[row]} sites, but the first has "
+            f"{found.lengths[0]}"
+        )
+    if columns is None:
+        found.require_plausible()
+    return found.labels.reshape(len(found.lengths), -1)
+
+
+def read(path: Source, budget: Budget, said: Said, part: formats.Part, aside: bool = False) -> Rows:
+    """What is set aside is listed in the notes. With `aside`, such columns are handed over too."""
+    if part.orient is not None:
+        inputs.choice(part.orient, spelling.option("orient"), ORIENTS)
+    with _opened(path) as (file, name), Workers("reading") as workers, _naming(name):
+        meter = Meter(file, name, budget, workers)
+        table = formats.table(file, meter, part)
+        head, blocks = _head(table.blocks)
+        numeric = bool(blocks) and not isinstance(blocks[0].rows, list)
+        found = layout.find(head, table, said, numeric)
+        del head
+        table.blocks = _without(found.skipped, itertools.chain(blocks, table.blocks))
+        rows = _collect(table, found, meter, aside)
     notes = [f"{name}: {note}" for note in rows.notes]
     return rows._replace(source=f"{name}, {rows.source}", notes=notes)
 
 
-def from_words(texts: Iterable[str]) -> Rows:
-    return _collect((Record(n, [text], 0) for n, text in enumerate(texts, 1)), slice(None), "word")
-
-
-def _from_array(content: Array) -> Rows:
-    if content.ndim not in (1, 2) or not content.size:
-        raise ValueError(f"it holds an array of shape {content.shape}, not (rows, sites)")
-    textual = content.dtype.kind == "U"
-    matrix = content[:, None] if textual and content.ndim == 1 else np.atleast_2d(content)
-    if not textual and _are_labels(matrix):
-        lengths, lines = np.full(len(matrix), matrix.shape[1]), np.arange(len(matrix)) + 1
-        return Rows(words.read(matrix).astype(np.int64).ravel(), lengths, lines, "row", [])
-    numbered = (Record(n, list(map(str, row)), 0) for n, row in enumerate(matrix, 1))
-    return _collect(numbered, slice(None), "row")
-
-
-def _from_text(text: str, header: bool | None, index: bool | None) -> Rows:
-    found = records(text)
-    head = list(itertools.islice(found, _HEAD))
-    skipped, sites, notes, others = columns.find(head, header, index)
-    regular = len(head) == _HEAD and sites in (slice(0, None), slice(1, None))
-    table = _plain_table(text, head[-1].line) if regular else None
-    if table is None or table[:, sites].shape[1] < 2:
-        rows = _collect(itertools.chain(head[skipped:], found), sites, "line")
-    else:
-        first, rest = _collect(head[skipped:], sites, "line"), table[1:, sites]
-        rows = first._replace(
-            labels=np.append(first.labels, rest),
-            lengths=np.append(first.lengths, np.full(len(rest), rest.shape[1])),
-            lines=np.append(first.lines, head[-1].line + 1 + np.arange(len(rest))),
-        )
-    return rows._replace(notes=notes, others=others)
-
-
-def _plain_table(text: str, first: int) -> Array | None:
-    """The lines from this one on, if they are a bare table of labels, which NumPy reads faster."""
-    rest = text.split("\n", first - 1)[-1].rstrip("\n")
-    delimiter = next((mark for mark in ";\t," if mark in rest), None)
-    if re.search(f"[^0-9.e+ \n{delimiter or ''}]", rest):
-        return None
-    try:
-        table = np.loadtxt(lines := rest.split("\n"), delimiter=delimiter, ndmin=2)
-        return words.read(table) if len(table) == len(lines) and _are_labels(table) else None
-    except ValueError:
-        return None
-
-
-def _are_labels(matrix: Array) -> bool:
-    return bool(((matrix >= 0) & (matrix == np.floor(matrix))).all())
-
-
-def _collect(found: Iterable[Record], sites: slice, unit: str) -> Rows:
-    labels, shapes = array.array("q"), array.array("q")
-    for line, cells, padding in found:
+def from_words(texts: Sequence[str]) -> Rows:
+    found = []
+    for number, text in enumerate(texts, 1):
         try:
-            if sites.start and not sites.stop and "".join(cells[: sites.start - 1]).strip():
-                raise ValueError("a cell lies to the left of the columns of the rows before")
-            if unit == "line" and cells[0].strip() == "...":
-                raise ValueError("'...' marks rows that a printout left out; use numpy.savetxt")
-            cells = cells[sites]
-            row = list(map(_label, cells)) if len(cells) > 1 else _word("".join(cells))
+            found.append(labels.word(text))
         except ValueError as error:
-            hint = "; put # before a line that is no configuration" * (unit == "line")
-            raise ValueError(f"{unit} {line}: {error}{hint}") from None
-        labels.extend(row)
-        shapes.extend((len(row), line, padding))
-    lengths, lines, paddings = np.array(shapes).reshape(-1, 3).T
+            raise ValueError(f"word {number}: {error}") from None
+    lengths, numbers = np.array([*map(len, found)]), np.arange(len(found)) + 1
+    return Rows(np.concatenate(found), lengths, numbers, "word", [], {})
+
+
+@contextlib.contextmanager
+def _opened(path: Source) -> Iterator[tuple[IO[bytes], str]]:
+    if path == "-":
+        if sys.stdin is None:
+            raise ValueError("standard input is closed")
+        yield sys.stdin.buffer, "standard input"
+    elif isinstance(path, str | os.PathLike):
+        with open(path, "rb") as file:
+            yield file, os.fspath(path)
+    elif hasattr(path, "read") and isinstance(path.read(0), bytes):
+        yield path, str(getattr(path, "name", "the file"))
+    else:
+        raise TypeError(f"path must be a path or a file in binary mode, not {type(path).__name__}")
+
+
+@contextlib.contextmanager
+def _naming(name: str) -> Iterator[None]:
+    """Errors say which file they are about."""
+    try:
+        yield
+    except ValueError as error:
+        joint = ", " if str(error).startswith(("line ", "row ")) else ": "
+        raise ValueError(f"{name}{joint}{error}") from None
+    except RecursionError:
+        raise ValueError(f"{name}: its lists are nested too deeply") from None
+    except (*_DAMAGE, NotImplementedError, OSError) as error:
+        if getattr(error, "errno", None):  # bz2 reports damage as an OSError without one
+            raise
+        raise ValueError(f"{name}: it is cut short or cannot be unpacked: {error}") from None
+
+
+def _head(blocks: Iterator[Block]) -> tuple[list[Record], list[Block]]:
+    """The first records, and the blocks that they come from."""
+    head: list[Record] = []
+    taken, size = list[Block](), 0
+    for block in blocks:
+        for record in records(block):
+            if not taken or taken[-1] is not block:
+                taken.append(block)
+            head.append(record)
+            size += len(record.cells) + len(record.cells[-1])
+            if len(head) >= _HEAD or (size > _HEAD_CELLS and len(head) > 3):
+                return head, taken
+    return head, taken
+
+
+def _without(count: int, blocks: Iterable[Block]) -> Iterator[Block]:
+    """The blocks after this many records."""
+    for block in blocks:
+        if count:
+            gone = [*itertools.islice(records(Block(range(len(block.rows)), block.rows)), count)]
+            start, count = gone[-1].number + 1 if gone else 0, count - len(gone)
+            block = Block(block.numbers[start:], block.rows[start:])
+        yield block
+
+
+def _collect(table: Table, found: Layout, meter: Meter, aside: bool) -> Rows:
+    parts, repeated = [], 0
+    others = {name: Column() for name in found.aside()} if aside else {}
+    for block in table.blocks:
+        if (batch := labels.quick(block, found)) is None:
+            batch, again = labels.careful(block, found, table.unit, table.even)
+            repeated += again
+        parts.append([_narrow(each) for each in batch[:4]])
+        added = [
+            column.add(cells) for column, cells in zip(others.values(), batch.aside, strict=False)
+        ]
+        meter.keep(sum(each.nbytes for each in parts[-1]) + sum(added))
+    flat, lengths, numbers, paddings = map(np.concatenate, zip(*parts, strict=True))
     short = (paddings > paddings.min()) & (lengths < lengths.max())
-    if short.any() and not sites.stop:
-        raise ValueError(f"{unit} {lines[short.argmax()]}: {_EMPTY}")
-    return Rows(np.frombuffer(labels, np.int64), lengths, lines, unit, [])
+    if found.ragged and short.any():
+        raise ValueError(f"{table.unit} {numbers[short.argmax()]}: {labels.EMPTY}")
+    if repeated:
+        table.notes.append(f"a title or header comes again {repeated:,} times, and is left out")
+    for name, cells in table.beside.items():
+        if aside and len(cells) == len(lengths):
+            others.setdefault(name, Column(cells))
+    values = {name: column.values() for name, column in others.items()}
+    return Rows(flat, lengths, numbers, table.unit, table.notes, values)
 
 
-_EMPTY = "a cell is empty; write a hole as 0"
-
-
-@functools.lru_cache(maxsize=2**16)
-def _label(cell: str) -> int:
-    cell = cell.strip().strip("'")
-    if not cell:
-        raise ValueError(_EMPTY)
-    return words.label(cell.replace(",", ".") if re.fullmatch(r"\d+,\d+([eE].*)?", cell) else cell)
-
-
-def _word(cell: str) -> list[int]:
-    """A whole configuration in one cell."""
-    cell = cell.strip().strip("'")
-    entries = words.split(cell)
-    if len(entries) == len(cell) and "." in entries and "0" in entries:
-        raise ValueError(
-            f"{shorten(cell, 30)!r} may be one number or a word with two kinds of hole; "
-            "put all sites of a configuration on one row, with spaces between them"
-        )
-    if not entries:
-        raise ValueError("the configuration is empty")
-    return list(map(_label, entries))
+def _narrow(values: Sequence[int] | Array) -> Array:
+    found = np.arange(values.start, values.stop) if isinstance(values, range) else np.array(values)
+    return found.astype(words.label_type(int(found.max(initial=0))))

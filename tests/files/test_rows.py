@@ -1,14 +1,18 @@
 """Users' files, through the two commands that read them."""
 
+import bz2
+import gzip
 import io
 import json
+import lzma
 import sys
+import zipfile
 
 import numpy as np
 import pytest
 
 import mpa
-from mpa._files import rows
+from mpa._files import arrays, labels, sources, table
 
 ROWS = np.array([[2, 1, 3, 4, 4], [4, 3, 2, 1, 4], [1, 2, 3, 4, 4], [3, 4, 4, 2, 1]] * 2)
 LISTS = ROWS.tolist()
@@ -24,6 +28,17 @@ def written(write, *arguments, **options):
     write(file, *arguments, **options)
     return file.getvalue()
 
+
+def zipped(**files):
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+NAMES = "s1,s2,s3,s4,s5"
+TIMED = np.column_stack([np.arange(8) / 4, ROWS])
+RECORDS = [{"t": n / 4, "state": row} for n, row in enumerate(LISTS)]
 
 SAME = {
     "semicolons": text(";"),
@@ -75,6 +90,40 @@ SAME = {
     "npy": written(np.save, ROWS),
     "npy floats by columns": written(np.save, np.asfortranarray(ROWS, ">f4")),
     "npy words": written(np.save, np.array(text("").split())),
+    "time and index": f",time,{NAMES}\n" + text(layout="{n},{m}0,{row}\n"),
+    "time last": f"{NAMES},Time (s)\n" + text(layout="{row},{n}.5\n"),
+    "time before numbers": "t,0,1,2,3,4\n" + text(layout="{n}.5,{row}\n"),
+    "step after numbers": "0,1,2,3,4,step\n" + text(layout="{row},{n}\n"),
+    "columns all round": f"run,step,{NAMES},dt\n" + text(layout="A,{n},{row},\n"),
+    "time before letters": "t;a;b;c;d;e\n" + text(";", "{n},5;{row}\n"),
+    "two families": "a1,a2,a3,b1,b2\n" + text(),
+    "r with time": '"time" "V1" "V2" "V3" "V4" "V5"\n' + text(" ", '"{m}" {n}.5 {row}\n'),
+    "header in a comment": "# t s1 s2 s3 s4 s5\n" + text(" ", "{n} {row}\n"),
+    "title that fits": "Sample of the first run\n" + text(" "),
+    "settings above": "counts = [1, 1, 1]\n" + text(),
+    "repeated names": text(layout=f"Run\n{NAMES}\n{{row}}\n"),
+    "repeated numbers": text(layout="0,1,2,3,4\n{row}\n"),
+    "repeated with index": text(layout=",0,1,2,3,4\n0,{row}\n"),
+    "markdown": "| s1 | s2 | s3 | s4 | s5 |\n|--|--|--|--|--|\n" + text(" | ", "| {row} |\n"),
+    "words beside text": "run,configuration\n" + text("", "first,{row}\n"),
+    "lists in a column": "time,state,run\n" + text(", ", '{n}.5,"[{row}]",A\n'),
+    "r vectors": text(" ", "[1] {row}\n"),
+    "r list": text(" ", "[[{m}]]\n[1] {row}\n\n"),
+    "r wrapped": "".join("[1] {} {} {}\n[4] {} {}\n".format(*row) for row in LISTS),
+    "r matrix": "     [,1] [,2] [,3] [,4] [,5]\n" + text("    ", "[{m},]    {row}\n"),
+    "r words": "[1] " + text("", '"{row}" '),
+    "json lines": "\n".join(map(json.dumps, RECORDS)),
+    "json records": json.dumps(RECORDS, indent=1),
+    "json of lists": json.dumps({"time": [*range(8)], "configuration": LISTS}),
+    "json of words": json.dumps({"samples": text("").split()}),
+    "gzip": gzip.compress(text().encode("utf-16")),
+    "bzip2": bz2.compress(written(np.save, ROWS)),
+    "xz": lzma.compress(text().encode()),
+    "zip": zipped(samples=text(), readme="About"),
+    "gzipped npz": gzip.compress(written(np.savez, ROWS)),
+    "npz": written(np.savez_compressed, time=np.arange(8), states=ROWS),
+    "npy records": written(np.save, np.rec.fromarrays(TIMED.T, names=f"time,{NAMES}")),
+    "npy bytes": written(np.save, np.array(text("").split(), "S")),
 }
 
 REFUSED = {
@@ -102,6 +151,31 @@ REFUSED = {
     written(np.save, ROWS)[:-3]: "length does not fit",
     written(np.save, ROWS - 2): "row 1: '-1' is not a label",
     written(np.save, np.array([{}])): "array of object",
+    text(layout="{n}.5,{row}\n"): "index or a site",
+    text(layout="{row},{n}0\n"): "say which are with --columns 0-4",
+    text(layout="{row},{m}\n"): "say which are with --columns 0-4",
+    "a,b,c,d,e,energy\n" + text(layout="{row},-{n}.5\n"): "--columns 0-4",
+    written(np.save, TIMED): "row 1: only the columns 1-5",
+    "0.5,1,2,3\n": "name those that are with --columns",
+    "t,energy,s1,s2\n1,2,1,2\n": "'energy' is not named like the sites; name the sites",
+    "t,s1,s2,s3\n0,1,2,3\n1,1,2\n": "line 3: the header names 4 columns, but this row has 3",
+    "s1,s2,s3,t\n1,2,3,1\n1,2,2\n": "line 3: the header names 4 columns",
+    "s1,s2,s3\n1,2,3\ns1,s3,s2\n1,2,3\n": "line 3: 's1' is not a label",
+    "1,2,3,4,5\n" + text(rows=LISTS * 3): "line 1: 1,2,3,4,5 may be a header",
+    "1\t2\t3\n\t2\t3\n": "line 2: a cell is empty",
+    "[[1, 2], [], [2, 1]]": "line 1: the configuration is empty",
+    "[1] 1 2\n[5] 3 4\n": "line 2: [5] does not go on",
+    "     [,1]\n[1,]    1\n     [,2]\n[1,]    2\n": "line 3: R has cut this matrix",
+    '{"a": 1, "b": 2}\n{"a": 2, "c": 1}': "row 2: it differs from the first in the member 'b'",
+    '{"a": 1, "b": 2}\n{"a": null, "b": null}': "row 2: 'null' is not a label",
+    '{"samples": [[1, 2],\n[2, 1]': "line 2: it starts as JSON, but is not",
+    '{"q": 0.3}': 'no member "samples"',
+    '{"0": {"0": 1, "1": 2}, "1": {"0": 2, "1": 1}}': "--orient columns or --orient index",
+    gzip.compress(text().encode())[:-9]: "cut short",
+    bz2.compress(text().encode())[:20] + bytes(50): "cannot be unpacked",
+    written(np.savez, a=ROWS, b=ROWS): "the arrays 'a', 'b'; choose with --member",
+    written(np.save, ROWS) * 2: "length does not fit",
+    b"\x80\x04K\x01.": "pickle",
 }
 
 
@@ -187,14 +261,17 @@ def test_a_table_of_frequencies_is_not_taken_for_samples(read):
 
 
 @pytest.mark.parametrize("form", [*SAME, *REFUSED], ids=range(len(SAME) + len(REFUSED)))
-def test_the_quick_reader_of_long_files_changes_nothing(read, monkeypatch, form):
-    monkeypatch.setattr(rows, "_HEAD", 4 if form in SAME else 1)
-    quick = read(SAME.get(form, form))
-    monkeypatch.setattr(rows, "_plain_table", lambda *arguments: None)
-    assert quick == read(SAME.get(form, form))
+def test_neither_the_quick_reader_nor_the_pieces_change_anything(read, monkeypatch, form):
+    usual = read(SAME.get(form, form))
+    with monkeypatch.context() as patch:
+        patch.setattr(labels, "quick", lambda *arguments: None)
+        assert read(SAME.get(form, form)) == usual
+    for module in sources, table, arrays:
+        monkeypatch.setattr(module, "PIECE", 7)
+    monkeypatch.setattr(sources, "_OPENING", 45)
+    assert read(SAME.get(form, form))[:2] == usual[:2]
 
 
 def test_a_late_row_with_other_counts_is_named(read):
     content = "# run\n" + text(rows=LISTS * 200) + "1,1,3,4,4\n" + text()
-    assert rows._plain_table(content, 1001).shape == (610, 5)
     assert "line 1602 has" in read(content, "compare --counts 1,1,1 --sites 5 --q 0 --samples").err
