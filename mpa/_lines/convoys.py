@@ -1,21 +1,26 @@
 """The local limit of a ring of distinct labels, rescaled to [0, 1] (`thm:Wlimit`)."""
 
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar, overload
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from mpa._lines import queue_length
 from mpa._model import inputs
-from mpa._model.inputs import Number
+from mpa._model.inputs import Number, Seed, Whole
 from mpa._runtime import jit, randomness
 from mpa._runtime.budget import Budget, Cost
-from mpa._runtime.jit import Array, kernel
+from mpa._runtime.jit import Array, Floats, kernel
+from mpa._runtime.portable import power
 from mpa._runtime.randomness import uniform
 from mpa._runtime.workers import Workers, spans
 
 _STEP_SECONDS = 1e-8
 _SITES = 2**22  # between chances to interrupt
+
+_Real: TypeAlias = float | Fraction | Whole | np.floating[Any]
+Label = TypeVar("Label", bound=float | Floats)
 
 
 class Order(NamedTuple):
@@ -26,11 +31,11 @@ class Order(NamedTuple):
     greater: float
 
 
-class Convoy(NamedTuple):
+class Convoy(NamedTuple, Generic[Label]):
     """The label W_0, and for the sites i = 1, 2, ... whether W_i = W_0."""
 
-    label: Any
-    members: Array
+    label: Label
+    members: NDArray[np.bool_]
 
     def __repr__(self) -> str:
         return f"<Convoy: {self.members.sum():,} members in an array of shape {self.members.shape}>"
@@ -55,32 +60,70 @@ class Convoys:
     def __repr__(self) -> str:
         return f"Convoys(q={self._q.literal})"
 
-    def density(self, x: Any, y: Any) -> Any:
+    def __eq__(self, other: object) -> bool:
+        return self._q.value == other._q.value if isinstance(other, Convoys) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._q.value)
+
+    @overload
+    def density(self, x: _Real, y: _Real) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def density(self, x: _Real | ArrayLike, y: _Real | ArrayLike) -> Floats: ...
+    def density(self, x: _Real | ArrayLike, y: _Real | ArrayLike) -> float | Floats:
         """f(x, y) of `fxy`: the density of (W_0, W_1) off the diagonal. Arrays broadcast."""
         drop, q = _labels(x, "x") - _labels(y, "y"), self._plain_q
         drop = -drop if self._reverse else drop
-        return np.where(drop > 0, 2 * float(1 - q) * drop + float(q), 1.0)[()]
+        with np.errstate(under="ignore"):
+            return np.where(drop > 0, 2 * float(1 - q) * drop + float(q), 1.0)[()]
 
-    def diagonal_density(self, x: Any) -> Any:
+    @overload
+    def diagonal_density(self, x: _Real) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def diagonal_density(self, x: ArrayLike) -> Floats: ...
+    def diagonal_density(self, x: _Real | ArrayLike) -> float | Floats:
         """f*(x) = (1 − q) x (1 − x): the density of W_0 = W_1 = x."""
         x = _labels(x, "x")
-        return (float(1 - self._plain_q) * x * (1 - x))[()]
+        with np.errstate(under="ignore"):
+            return (float(1 - self._plain_q) * x * (1 - x))[()]
 
     def order_probabilities(self) -> Order:
         """1/2, (1 − q)/6 and (2 + q)/6 (`W1W2`)."""
         values = 0.5, float((1 - self._plain_q) / 6), float((2 + self._plain_q) / 6)
         return Order(*(values[::-1] if self._reverse else values))
 
+    @overload
     def sample(
         self,
-        length: int,
-        size: int | None = None,
-        rng: Any = None,
+        length: Whole,
+        size: None = None,
+        rng: Seed = None,
         *,
-        label: float | None = None,
+        label: _Real | None = None,
         max_memory: float | None = None,
         max_seconds: float | None = None,
-    ) -> Convoy:
+    ) -> Convoy[float]: ...
+    @overload
+    def sample(
+        self,
+        length: Whole,
+        size: Whole,
+        rng: Seed = None,
+        *,
+        label: _Real | None = None,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> Convoy[Floats]: ...
+    def sample(
+        self,
+        length: Whole,
+        size: Whole | None = None,
+        rng: Seed = None,
+        *,
+        label: _Real | None = None,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> Convoy[float] | Convoy[Floats]:
         """The convoy of site 0 on the sites 1..length, by the walk of `prop:infinitelymany`.
 
         `members` has the shape (length,), or (size, length) for independent convoys. W_0 is
@@ -106,7 +149,8 @@ class Convoys:
         return Convoy(float(labels[0]), members[0]) if size is None else Convoy(labels, members)
 
 
-def _labels(values: Any, name: str) -> Array:
+def _labels(values: _Real | ArrayLike, name: str) -> Floats:
+    inputs.refuse_masked(values, name)
     try:
         array = np.asarray(values, float)
     except (TypeError, ValueError):
@@ -125,7 +169,7 @@ def _walk(
     for _ in range(start, stop):
         rate, drawn = labels[row] * (1 - labels[row]), uniform(state)
         if drawn < rate:
-            members[row, site] = drawn < rate * q ** lengths[row]
+            members[row, site] = drawn < rate * power(q, lengths[row])
             lengths[row] -= not members[row, site]
         elif drawn < 2 * rate:
             lengths[row] += 1

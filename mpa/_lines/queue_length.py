@@ -9,12 +9,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from mpa._runtime.arithmetic import log_fraction
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.jit import Array
+from mpa._runtime.portable import log_fraction
 from mpa._runtime.workers import spans
 
-_LOG_NEGLECTED = math.log(1e-17)
+_LOG_NEGLECTED = log_fraction(Fraction(1, 10**17))
 
 
 def load(arrivals: Fraction, services: Fraction) -> Fraction:
@@ -41,7 +41,7 @@ def law(rho: Fraction, q: Fraction, budget: Budget) -> Array:
     """π_0, π_1, ..., as far as leaves out at most 1e-17."""
     if not rho:
         return np.ones(1)
-    log_q = log_fraction(q) if q else -math.inf
+    log_q = log_fraction(q)
     # Past `settled`, each ratio is at most √ρ.
     root = -math.expm1(log_fraction(rho) / 2)
     settled = math.log(root) / log_q

@@ -7,7 +7,7 @@ from typing import Any
 
 from mpa._model import formulas
 from mpa._model.inputs import choice
-from mpa._runtime.arithmetic import log_fraction
+from mpa._runtime.portable import log_fraction
 from mpa._runtime.randomness import cut_geometric
 
 DISCIPLINES = ("standard", "alternative")

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpa._runtime.arithmetic import log_fraction
 from mpa._runtime.jit import Array, helper
+from mpa._runtime.portable import exp, expm1, log1p, log_fraction
 
 _u = np.uint64
 _CELLS = 2**14
@@ -50,12 +50,13 @@ class Geometric(NamedTuple):
 
 
 def geometric_law(q: Fraction) -> Geometric:
-    log_q = log_fraction(q) if q else -math.inf
+    log_q = log_fraction(q)
     values = np.arange(min(_CELLS // 2, math.ceil(min(-10 / log_q, _CELLS)) + 1) + 1)
     if len(values) * log_q > -2:  # the table would seldom decide
         return Geometric(log_q, np.full(_CELLS, -1, np.int16), np.ones(1))
-    masses = _CELLS * np.exp(values * max(log_q, -1e3))
-    masses[:-1] *= float(1 - q)
+    with np.errstate(under="ignore"):
+        masses = _CELLS * exp(values * max(log_q, -1e3))
+        masses[:-1] *= float(1 - q)
     copies = np.append(masses[:-1].astype(np.int64), 0)
     cells = np.full(_CELLS, -1, np.int16)
     cells[: copies.sum()] = np.repeat(values, copies)
@@ -70,7 +71,7 @@ def _leftover(state: Array, law: Geometric) -> int:
         span -= span >> 1
     if value < len(law.leftover) - 1:
         return value
-    return value + int(min(math.log(1 - uniform(state)) / law.log_q, 4e18))
+    return value + int(min(log1p(-uniform(state)) / law.log_q, 4e18))
 
 
 @helper
@@ -90,7 +91,7 @@ def geometrics(state: Array, law: Geometric, values: Array, count: int) -> None:
 @helper
 def cut_geometric(level: float, log_q: float, size: int) -> int:
     """The quantile at this level of the law q^k/[size] on k < size."""
-    return min(int(math.log1p(level * math.expm1(size * log_q)) / log_q), size - 1)
+    return min(int(log1p(level * expm1(size * log_q)) / log_q), size - 1)
 
 
 @helper

@@ -43,3 +43,10 @@ def test_shapes_and_bad_input():
     assert not mpa.Convoys(q=1).sample(7, 5).members.any()
     with pytest.raises(ValueError, match=r"x must lie in \[0, 1\]"):
         mpa.Convoys(q=0.3).density(5, 0.5)
+    with pytest.raises(ValueError, match="y has masked entries"):
+        mpa.Convoys(q=0.3).density(0.5, np.ma.array([0.1, 0.2], mask=[0, 1]))
+
+
+def test_convoys_compare_by_value():
+    assert len({mpa.Convoys(q=0.25), mpa.Convoys(q="1/4"), mpa.Convoys(q=4)}) == 2
+    assert mpa.Convoys(q=0.25) != 0.25
