@@ -44,6 +44,12 @@ def lowest(word: Any) -> int:
     return count(~word & (word - _u(1)))
 
 
+@helper
+def below(word: Any, position: Any) -> int:
+    """The number of set bits below this position."""
+    return count(word & ~(~_u(0) << position))
+
+
 def _compiled_isolate(word: Any, rank: Any) -> Any:
     from numba.core.registry import cpu_target
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mpa
-from mpa._queues import sampler
+from mpa._queues import lanes, sampler, serving
 
 import reference
 
@@ -36,20 +36,29 @@ def test_long_rings_have_the_exact_correlations(monkeypatch, counts, sites, q, t
     assert (np.abs(shares.mean(axis=0) - ring.correlation(1)) < 4.5 * errors + 2e-6).all()
 
 
-def test_a_sample_that_is_drawn_in_slices(monkeypatch):
-    ring = mpa.Ring([1] * 1500, q=0.5)
-    whole = ring.sample(rng=0)
-    monkeypatch.setattr(sampler, "_SLICE_STEPS", 10_000)
-    assert np.array_equal(ring.sample(rng=0), whole)
-    assert sorted(whole) == list(range(1, 1501))
+@pytest.mark.parametrize("discipline", DISCIPLINES)
+@pytest.mark.parametrize("q", [0, 0.7, 0.999, 0.99999])
+@pytest.mark.parametrize(
+    ("counts", "sites"), [([1] * 150, 150), ([1, 2], 5), ([9, 1] * 40, 1025), ([700, 1, 9], 2048)]
+)
+def test_all_kernels_and_slabs_give_the_same(monkeypatch, counts, sites, q, discipline):
+    ring = mpa.Ring(counts, sites, q=q)
+    expected = ring.sample(7, 0, discipline=discipline)
+    for server in lanes.serve, serving.by_scan, serving.by_tree:
+        for slab in 1, 2**22:
+            monkeypatch.setattr(sampler, "_server", lambda *_, server=server: server)
+            monkeypatch.setattr(sampler, "_SLAB_BYTES", slab)
+            assert np.array_equal(ring.sample(7, 0, discipline=discipline), expected)
 
 
+@pytest.mark.parametrize("server", [lanes.serve, serving.by_scan, serving.by_tree])
 @pytest.mark.parametrize("q", [0, 0.5, 0.9999])
-def test_interpreted_and_compiled_samples_agree(q, interpreted):
+def test_interpreted_and_compiled_samples_agree(monkeypatch, q, server, interpreted):
     ring = mpa.Ring([30, 1, 40, 5], 140, q=q)
+    expected = ring.sample(2, 3)
+    monkeypatch.setattr(sampler, "_server", lambda *_: server)
     with interpreted():
-        slow = ring.sample(5, 3)
-    assert np.array_equal(slow, ring.sample(5, 3))
+        assert np.array_equal(ring.sample(2, 3), expected)
 
 
 def test_shapes_and_seeds():
