@@ -10,6 +10,7 @@ from mpa._algebra.operators import (
 )
 from mpa._algebra.relations import check_algebra, check_relations, check_two_type_algebra
 from mpa._algebra.residuals import Report
+from mpa._files.rows import read_configurations
 from mpa._lines.convoys import Convoys
 from mpa._lines.line import Line
 from mpa._model.words import translate
@@ -47,6 +48,7 @@ __all__ = [
     "oscillator",
     "plot",
     "rational_functions",
+    "read_configurations",
     "site_block",
     "site_matrices",
     "translate",

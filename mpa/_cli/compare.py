@@ -31,7 +31,7 @@ def compare(options: Namespace) -> int:
     ring, level = ring_of(options), inputs.tolerance(options.level, "--level")
     if options.samples is None:
         return int(not ring.cross_check(options.seed, **limits(options)).ok)
-    fit = ring.goodness_of_fit(read_samples(ring, options), **limits(options))
+    fit = ring.goodness_of_fit(read_samples(ring, options).words, **limits(options))
     print(fit)
     print(f"{'FAILED: rejected' if fit.pvalue < level else 'ok: not rejected'} at level {level:g}")
     return int(fit.pvalue < level)

@@ -82,7 +82,7 @@ def comparison(options: Namespace) -> Any:
     """Samples against the exact law: those of --samples, or 10,000 from the queues."""
     ring = ring_of(options)
     if options.samples is not None:
-        return plot.comparison(ring, read_samples(ring, options))
+        return plot.comparison(ring, read_samples(ring, options).words)
     size = _SAMPLES if options.size is None else options.size
     return plot.comparison(ring, ring.sample(size, options.seed))
 

@@ -52,11 +52,7 @@ def read_rows(path: str, options: Namespace, aside: bool = False) -> rows.Rows:
     return found
 
 
-def read_samples(ring: mpa.Ring, options: Namespace) -> Array:
-    return samples_of(ring, options).words
-
-
-def samples_of(ring: mpa.Ring, options: Namespace) -> Samples:
+def read_samples(ring: mpa.Ring, options: Namespace) -> Samples:
     """The rows of --samples, each checked against the ring, with every hole as N+1."""
     found = read_rows(options.samples, options, aside=True)
     for name, values in found.aside.items():

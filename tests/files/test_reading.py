@@ -12,7 +12,7 @@ import pytest
 
 import mpa
 from mpa._cli.arguments import build_parser
-from mpa._cli.reading import samples_of
+from mpa._cli.reading import read_samples
 from mpa._files.rows import read_configurations
 
 RING = mpa.Ring([1, 1, 1], sites=4, q=0.2)
@@ -157,7 +157,7 @@ def samples(tmp_path):
     def run(content, *flags):
         (tmp_path / "run").write_bytes(content.encode() if isinstance(content, str) else content)
         line = ["compare", "--counts", "1,1,1", "--q", "0", "--samples", str(tmp_path / "run")]
-        found = samples_of(RING, build_parser().parse_args([*line, *flags]))
+        found = read_samples(RING, build_parser().parse_args([*line, *flags]))
         assert found.words.dtype == np.int8
         assert found.words.tolist() == [[1, 2, 3, 4], [4, 3, 2, 1]]
         return {name: repr(values.tolist()) for name, values in found.aside.items()}
