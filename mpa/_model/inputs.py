@@ -140,7 +140,9 @@ def refuse_masked(values: Any, name: str) -> None:
     """NumPy forgets the mask of an array, or of the arrays in a list, when it converts them."""
     masks = sys.modules.get("numpy.ma")
     parts = values if isinstance(values, list | tuple) else [values]
-    if masks and any(isinstance(part, masks.MaskedArray) and _any(part.mask) for part in parts):
+    if not masks or not any(issubclass(kind, masks.MaskedArray) for kind in set(map(type, parts))):
+        return
+    if any(isinstance(part, masks.MaskedArray) and _any(part.mask) for part in parts):
         raise ValueError(
             f"{name} has masked entries; drop them, as numpy.ma.compress_rows does for rows, "
             "or give them a value with .filled()"
