@@ -1,0 +1,1 @@
+"""The law of a few sites, on a ring of any size."""

@@ -1,0 +1,217 @@
+"""The law of a few consecutive sites, at a cost that does not depend on the length of the ring.
+
+An event bounds the label at each site, and is given by its thresholds: the number K of particles
+that each site may hold. By `forms`, its probability is a sum over its polynomial's terms c z^b,
+
+    Σ c · ∏_m C(L − r, K_m − b_m) / C(L, K_m).
+
+Words follow by inclusion and exclusion. That cancels about L^r, so single words are summed in
+balls, at a precision that doubles until the result is as good as a float.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from mpa._correlations import coefficients, equations, scalars
+from mpa._correlations.coefficients import FIRST_BITS, Gaps
+from mpa._correlations.forms import Order
+from mpa._model.system import Counts, Plain
+from mpa._runtime.arithmetic import fraction_seconds
+from mpa._runtime.budget import OUT_OF_REACH, Cost
+from mpa._runtime.jit import Array
+from mpa._runtime.portable import log_fraction
+from mpa._runtime.workers import Workers
+
+_TERM_SECONDS = 3e-5  # to set up the equations, for each unit of `_size`
+_MOST_SITES = {1: 6, 2: 6, 3: 6, 4: 5}  # by the number of thresholds
+WIDEST = max(_MOST_SITES.values())
+
+Labels: TypeAlias = Sequence[int | None]  # None for a site that may hold anything
+
+
+class _Event(NamedTuple):
+    sign: int
+    order: Order
+    totals: list[int]  # the distinct thresholds, increasing
+
+    @property
+    def gaps(self) -> Gaps:
+        return tuple(upper - lower for lower, upper in itertools.pairwise(self.totals))
+
+
+def _events(counts: Counts, labels: Labels) -> Iterator[_Event]:
+    """From [η = n] = [η ≤ n] − [η < n]. A site without a label has the threshold L."""
+    choices = []
+    for label in labels:
+        below, own = (0, sum(counts)) if label is None else (sum(counts[:label]), counts[label])
+        choices.append([(1, below + own), (-1, below)][: 1 + (below > 0)])
+    for choice in itertools.product(*choices):
+        signs, thresholds = zip(*choice, strict=True)
+        totals = sorted(set(thresholds))
+        yield _Event(math.prod(signs), tuple(map(totals.index, thresholds)), totals)
+
+
+def _shares(sites: int, total: int, width: int) -> list[Fraction]:
+    """C(L − r, K − b)/C(L, K) for b = 0..r."""
+    ways = (math.perm(total, b) * math.perm(sites - total, width - b) for b in range(width + 1))
+    return [Fraction(each, math.perm(sites, width)) for each in ways]
+
+
+def _weights(sites: int, event: _Event) -> Array:
+    """What multiplies each coefficient of an event."""
+    exponents = equations.readout(event.order).exponents
+    shares = [_shares(sites, total, len(event.order)) for total in event.totals]
+    table = np.vectorize(scalars.rational, [object])(shares)
+    return event.sign * table[np.arange(len(shares)), exponents].prod(axis=1)
+
+
+def _shown(events: list[_Event]) -> Iterator[_Event]:
+    with Workers("marginal", len(events)) as workers:
+        for event in events:
+            yield event
+            workers.advance()
+
+
+def probability(ring: Plain, labels: Labels, exact: bool) -> Fraction | float:
+    """Of a word that the counts allow, for q < 1."""
+    events, bits = list(_events(ring.counts, labels)), FIRST_BITS
+
+    def total(source: coefficients.Source) -> Any:
+        terms = (source(e.order, e.gaps) * _weights(ring.sites, e) for e in _shown(events))
+        return sum(each.sum() for each in terms)
+
+    if exact or not ring.q:
+        value = scalars.fraction(total(coefficients.exact(ring.q)))
+        return value if exact else float(value)
+    while True:  # it ends, because every configuration has a positive probability
+        with scalars.precision(bits):
+            ball = total(coefficients.balls(ring.q, bits))
+            if ball.rel_accuracy_bits() >= 60:
+                return float(ball)
+        bits *= 2
+
+
+def function(counts: Counts, labels: Labels) -> tuple[Any, Any]:
+    """The probability of a word as a quotient of polynomials in q, in lowest terms."""
+    from flint import fmpq_poly
+
+    top, bottom = fmpq_poly(0), fmpq_poly(1)
+    for event in _shown(list(_events(counts, labels))):
+        tops, common = coefficients.polynomials(event.order, event.totals)
+        weights = _weights(sum(counts), event)
+        own = sum(fmpq_poly(each) * weight for each, weight in zip(tops, weights, strict=True))
+        top, bottom = top * common + own * bottom, bottom * common
+        shared = top.gcd(bottom)
+        top, bottom = top // shared, bottom // shared
+    return top, bottom
+
+
+def _orders(width: int, lines: int) -> list[Order]:
+    every = itertools.product(range(lines), repeat=width)
+    return [order for order in every if len(set(order)) == lines]
+
+
+def _by_gaps(totals: Array, lines: int, far: float) -> Iterator[tuple[Gaps, Array]]:
+    """Every increasing choice of so many thresholds, grouped by the gaps between them."""
+    chosen = itertools.combinations(range(len(totals)), lines)
+    choices: Array = np.fromiter(chosen, np.dtype((np.int64, (lines,))))
+    gaps = np.minimum(np.diff(totals[choices]), int(min(far, totals[-1])))
+    distinct, group = np.unique(gaps, axis=0, return_inverse=True)
+    ends = np.cumsum(np.bincount(group.ravel()))
+    groups = np.split(choices[np.argsort(group.ravel(), kind="stable")], ends[:-1])
+    return zip(map(tuple, distinct.tolist()), groups, strict=True)
+
+
+def _far(q: Fraction, width: int, exact: bool) -> float:
+    """The gap past which a table does not change. Each division by q can cost a power of it."""
+    return math.inf if exact and q else coefficients.far_gap(q, 64) + width * width
+
+
+def table(ring: Plain, width: int, exact: bool) -> Array:
+    """The law of `width` consecutive sites, for q < 1. Floats are good in absolute terms."""
+    totals, labels = np.cumsum(ring.counts), len(ring.counts)
+    source = (coefficients.exact if exact or not ring.q else coefficients.accurate)(ring.q)
+    shares = np.array([_shares(ring.sites, total, width) for total in totals.tolist()])
+    shares = np.vectorize(scalars.rational, [object])(shares) if exact else shares.astype(float)
+    below = np.zeros((labels,) * width, shares.dtype)
+    levels = range(1, min(width, labels) + 1)
+    with Workers("window", sum(math.comb(labels, lines) for lines in levels)) as workers:
+        for lines in levels:
+            orders = _orders(width, lines)
+            for gaps, choices in _by_gaps(totals, lines, _far(ring.q, width, exact)):
+                for order in orders:
+                    exponents = equations.readout(order).exponents
+                    weights = math.prod(
+                        shares[choices[:, m]][:, exponents[:, m]] for m in range(lines)
+                    )
+                    values = weights @ source(order, gaps).astype(shares.dtype)
+                    below[tuple(choices.T[list(order)])] = values
+                    workers.advance(len(choices) / len(orders))
+    for axis in range(width):
+        below = np.diff(below, axis=axis, prepend=0)
+    return scalars.fractions(below) if exact else below
+
+
+def _size(width: int, lines: int) -> float:
+    """About the number of terms of a polynomial."""
+    return lines**width * (width + 1.0) ** (lines - 1)
+
+
+def _cost(width: int, lines: int, orders: int, solves: float, product: float, bits: float) -> Cost:
+    """To solve events with so many thresholds, at `product` seconds for each term."""
+    if width > _MOST_SITES.get(lines, 0):
+        return OUT_OF_REACH
+    size = _size(width, lines)
+    setting_up = _TERM_SECONDS * size * (math.comb(width - 1, lines - 1) + orders / 10)
+    solving = solves * size * lines**3 / 12 * product
+    return Cost(setting_up + solving, size * (1e4 + 2 * bits))
+
+
+def _bits(q: Fraction, span: int, width: int, lines: int, exact: bool) -> float:
+    """The length of the numbers, if the thresholds span so many particles."""
+    if exact and q:
+        return (span + width) * width * math.comb(lines + 1, 3) / 2 * math.log2(q.denominator)
+    smallness = -log_fraction(q) if q else 44
+    return FIRST_BITS + width * width * (scalars.nearness(q) + smallness)
+
+
+def cost(ring: Plain, labels: Labels, exact: bool) -> Cost:
+    if len(labels) > WIDEST:
+        return OUT_OF_REACH
+    events, width = list(_events(ring.counts, labels)), len(labels)
+    lines = max(len(event.totals) for event in events)
+    span = max(event.totals[-1] - event.totals[0] for event in events)
+    bits = _bits(ring.q, span, width, lines, exact)
+    solves = sum(len(event.totals) == lines for event in events)
+    product = scalars.product_seconds(bits, exact and ring.q > 0)
+    found = _cost(width, lines, len({event.order for event in events}), solves, product, bits)
+    return Cost(found.seconds + exact * fraction_seconds(4 * bits), found.memory)
+
+
+def function_cost(counts: Counts, labels: Labels) -> Cost:
+    """A polynomial is about as slow as a fraction with as many bits as it has terms."""
+    found = cost(Plain(counts, Fraction(1, 4)), labels, True)
+    return Cost(found.seconds, 30 * found.memory)
+
+
+def table_cost(ring: Plain, width: int, exact: bool) -> Cost:
+    labels = len(ring.counts)
+    lines, entries = min(width, labels), float(labels) ** width
+    if width > _MOST_SITES.get(lines, 0):
+        return OUT_OF_REACH
+    span = ring.sites - ring.counts[0]
+    gaps = min(span // math.gcd(*ring.counts[1:]), _far(ring.q, width, exact))
+    spread = math.comb(span // math.gcd(*ring.counts[1:]), lines - 1)
+    solves = min(math.comb(labels, lines), gaps ** (lines - 1), spread)
+    bits = _bits(ring.q, span, width, lines, exact)
+    product = scalars.product_seconds(bits, exact and ring.q > 0)
+    orders = len(_orders(width, lines))
+    found = _cost(width, lines, orders, solves * (1 + orders / 8), product, bits)
+    each = product * 2 + fraction_seconds(bits) if exact else _TERM_SECONDS / 2000
+    seconds = entries * (width + 1) ** lines * each
+    return Cost(found.seconds + seconds, found.memory + entries * (40 + exact * (400 + 2 * bits)))

@@ -1,0 +1,100 @@
+"""The probability of a few consecutive sites as a rational function of q."""
+
+from fractions import Fraction
+from typing import Any, overload
+
+import numpy as np
+
+from mpa._correlations import functions, scalars
+from mpa._model import inputs
+from mpa._model.inputs import Number, Whole, Wholes
+from mpa._model.system import Frame
+from mpa._model.words import Word
+from mpa._results import polynomials
+from mpa._runtime.budget import Budget
+from mpa._runtime.display import shorten
+
+_LATEX_DEGREE = 30  # beyond this a notebook shows text
+
+
+class RationalMarginal:
+    """A quotient of polynomials in q, in lowest terms. Made by `mpa.rational_marginal`.
+
+    Attributes
+    ----------
+    numerator, denominator : list of int
+        The coefficients, lowest degree first.
+    """
+
+    def __init__(self, numerator: list[int], denominator: list[int]) -> None:
+        self.numerator, self.denominator = numerator, denominator
+
+    @overload
+    def __call__(self, q: Whole | Fraction | str) -> Fraction: ...  # type: ignore[overload-overlap]
+    @overload
+    def __call__(self, q: float | np.floating[Any]) -> float: ...
+    @overload
+    def __call__(self, q: Number) -> float | Fraction: ...
+    def __call__(self, q: Number) -> float | Fraction:
+        """The value at any q ≥ 0: a correctly rounded float for a float, or else a fraction."""
+        from flint import fmpz_poly
+
+        read = inputs.parameter(q, "q")
+        point = scalars.rational(read.value)
+        value = fmpz_poly(self.numerator)(point) / fmpz_poly(self.denominator)(point)
+        return scalars.fraction(value) if read.given is None else int(value.p) / int(value.q)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, RationalMarginal):
+            return NotImplemented
+        return (self.numerator, self.denominator) == (other.numerator, other.denominator)
+
+    def __str__(self) -> str:
+        top, bottom = self._texts(latex=False)
+        if self.denominator == [1]:
+            return top
+        return " / ".join(f"({part})" if " " in part else part for part in (top, bottom))
+
+    def __repr__(self) -> str:
+        return f"<RationalMarginal: {shorten(str(self), 200)}>"
+
+    def to_latex(self) -> str:
+        """The fraction, with its denominator in cyclotomic factors."""
+        top, bottom = self._texts(latex=True)
+        return top if self.denominator == [1] else rf"\frac{{{top}}}{{{bottom}}}"
+
+    def to_sympy(self) -> Any:
+        """An expression in the SymPy symbol `q`."""
+        factors = polynomials.cyclotomic_factors(self.denominator)
+        return polynomials.sympy_quotient(self.numerator, *factors)
+
+    def _texts(self, latex: bool) -> tuple[str, str]:
+        factors = polynomials.cyclotomic_factors(self.denominator)
+        return polynomials.text(self.numerator, latex), polynomials.product(*factors, latex)
+
+    def _repr_latex_(self) -> str | None:
+        return f"$${self.to_latex()}$$" if len(self.denominator) <= _LATEX_DEGREE else None
+
+
+def rational_marginal(
+    word: Word,
+    counts: Wholes,
+    sites: Whole | None = None,
+    *,
+    max_memory: float | None = None,
+    max_seconds: float | None = None,
+) -> RationalMarginal:
+    """The probability of these labels on consecutive sites, as a function of q.
+
+    `counts` and `sites` are those of `Ring`.
+
+    Examples
+    --------
+    >>> print(rational_marginal([2, 1], counts=[1] * 4))
+    (1 + 3q) / (24 (1 + q))
+    """
+    frame, budget = Frame.of(counts, sites), Budget(max_memory, max_seconds)
+    labels = frame.pattern(word, None)
+    if labels is None:
+        return RationalMarginal([0], [1])
+    return RationalMarginal(*functions.quotient(frame.plain_counts, list(labels.values()), budget))
