@@ -1,74 +1,114 @@
-"""Whole distributions in floats. It takes about three minutes and 2 GB."""
+"""Whole distributions in floats. It takes about two minutes and 2 GB.
 
+With --largest it also solves 13 distinct labels, which needs 8 GB.
+"""
+
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from unittest import mock
 
 import numpy as np
 
 import mpa
-from mpa._model import formulas
-from mpa._runtime.workers import cores
-from mpa._solvers.transfer import route
+from mpa._model.inputs import Method
+from mpa._runtime.jit import Array, kernel
+from mpa._runtime.machine import cores
+from mpa._solvers.transfer import exchange, rotation
 
 import baselines
 from timing import clock, heading, jobs, row, seconds
 
-RINGS = [[1] * 10, [1] * 11, [6, 6, 6], [4, 4, 4, 4]]
+TARGETS = {(1,) * 10: 45, (1,) * 11: 75, (6, 6, 6): 170, (4, 4, 4, 4): 480}
 
 
-def solve(counts: list[int], method: str = "transfer") -> mpa.Distribution:
+def solve(counts: tuple[int, ...], method: Method = "transfer") -> mpa.Distribution:
     return mpa.Ring(counts, q=0.5).distribution(method=method)
 
 
-def name(counts: list[int]) -> str:
-    return f"{len(counts)} distinct labels" if max(counts) == 1 else str(tuple(counts))
+def name(counts: tuple[int, ...]) -> str:
+    return f"{len(counts)} distinct labels" if max(counts) == 1 else str(counts)
 
 
 def against_krylov() -> None:
-    heading("Against a Krylov solve", "Counts", "Configurations", "mpa, s", "Krylov, s", "Ratio")
+    names = "Counts", "Configurations", "mpa, s", "Krylov, s", "Ratio", "Target"
+    heading("Against a Krylov solve", *names)
     baselines.krylov([1, 2, 2], 0.5)
-    for counts in RINGS:
+    for counts, target in TARGETS.items():
         ours, law = seconds(partial(solve, counts)), solve(counts)
-        theirs, (words, weights) = clock(partial(baselines.krylov, counts, 0.5))
+        theirs, (words, weights) = clock(partial(baselines.krylov, list(counts), 0.5))
         assert np.ptp(np.log(law[words] / weights)) < 1e-6
-        row(name(counts), f"{len(law):,}", ours, theirs, theirs / ours)
+        row(name(counts), f"{len(law):,}", ours, theirs, theirs / ours, target)
 
 
-def bandwidth() -> float:
-    """Bytes read plus written per second, when all cores copy arrays far larger than the cache."""
-    sources, targets = np.ones((2, cores(), 2**26 // cores()))
+def multiply_adds(counts: tuple[int, ...]) -> int:
+    """Those that the kernels are asked for. Each sum starts from a term that needs none."""
+    done = []
+
+    def by_rows(old: Array, parents: Array, *rest: Array) -> None:
+        done.append(len(parents) * old.shape[2] * rest[3][:, 1:].size)
+
+    def turned(old: Array, new: Array, origins: Array, *rest: Array) -> None:
+        done.append(old.shape[1] * origins[:, 1:].size)
+
+    counted = mock.patch.multiple(exchange, _add_blocks=by_rows, _add_entries=by_rows)
+    with counted, mock.patch.object(rotation, "_add_turned", turned):
+        solve(counts)
+    return sum(done)
+
+
+def peak() -> float:
+    """Multiply-adds per second in a product of matrices, whose numbers stay in registers."""
+    matrix = np.ones((2000, 2000))
+    return len(matrix) ** 3 / seconds(lambda: matrix @ matrix)
+
+
+@kernel
+def _stream(a: Array, b: Array, c: Array) -> None:
+    for i in range(len(a)):
+        a[i] = b[i] + 0.5 * c[i]
+
+
+def streaming() -> float:
+    """Multiply-adds per second in a = b + c/2 on all cores, for arrays beyond the cache."""
+    arrays = np.ones((3, cores(), 2**25 // cores()))
     with ThreadPoolExecutor(cores()) as pool:
-        return 2 * sources.nbytes / seconds(lambda: list(pool.map(np.copyto, targets, sources)))
+        return float(arrays[0].size) / seconds(lambda: list(pool.map(_stream, *arrays)))
 
 
-def against_bandwidth() -> None:
-    """The least traffic reads each step's input once and writes its output once."""
-    limit = bandwidth()
-    title = f"Against a memory bandwidth of {limit / 1e9:.0f} GB/s"
-    heading(title, "Counts", "Least traffic, GB", "Achieved, GB/s", "Times slower than a copy")
-    for counts in RINGS:
-        traffic = 0.0
-        for (*strong, weakest, holes), _ in route.cheapest(tuple(counts)).lines:
-            steps = [(*strong, weakest + holes - made, made) for made in range(holes + 1)]
-            sizes = [8 * formulas.configurations(step) / sum(counts) for step in steps]
-            traffic += sum(sizes[:-1]) + sum(sizes[1:])
-        rate = traffic / seconds(partial(solve, counts))
-        row(name(counts), traffic / 1e9, rate / 1e9, limit / rate)
+def against_the_processor() -> None:
+    """Each multiply-add of an exchange loads a new number, so a stream is the limit in reach."""
+    limits = peak(), streaming()
+    heading(
+        "Against the processor",
+        "Counts",
+        "Multiply-adds, 10^9",
+        "10^9 per second",
+        f"Share of a matrix product's {limits[0] / 1e9:.0f}, %",
+        f"Share of a stream's {limits[1] / 1e9:.1f}, %",
+    )
+    for counts in TARGETS:
+        work = multiply_adds(counts)
+        rate = work / seconds(partial(solve, counts))
+        row(name(counts), work / 1e9, rate / 1e9, *(100 * rate / limit for limit in limits))
 
 
 def lopsided() -> None:
     heading("Lopsided rings", "Counts", "transfer, s", "generator, s")
-    for counts in [8, 1, 8], [1, 1, 1, 57]:
-        row(name(counts), *(seconds(partial(solve, counts, m)) for m in ("transfer", "generator")))
+    for counts in (8, 1, 8), (1, 1, 1, 57):
+        calls = partial(solve, counts), partial(solve, counts, "generator")
+        row(name(counts), *map(seconds, calls))
 
 
 if __name__ == "__main__":
     against_krylov()
-    against_bandwidth()
     lopsided()
+    against_the_processor()
     jobs(
         "Large jobs",
         "Ring([1] * 12, q=0.5).distribution()",
         "Ring([1] * 4, 6, q=0.9).probability('31.42.', method='contraction', tol=1e-10)",
         "Ring([60, 50, 90], q=0.5).probability(shuffled([60, 50, 90]), method='contraction')",
     )
+    if "--largest" in sys.argv:
+        jobs("13 labels (target: 90 s and 10 GB)", "Ring([1] * 13, q=0.5).distribution()")

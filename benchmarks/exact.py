@@ -1,4 +1,4 @@
-"""Fractions, rational functions and the algebra. It takes about five minutes and 4 GB."""
+"""Fractions, rational functions and the algebra. It takes about three minutes and 4 GB."""
 
 import mpa
 
@@ -18,7 +18,7 @@ def against_dense_solve() -> None:
 if __name__ == "__main__":
     against_dense_solve()
     jobs(
-        "Large exact jobs",
+        "Large exact jobs (target for `rational_functions([1] * 10)`: 30 s)",
         "Ring([1] * 10, q='1/3').distribution(exact=True)",
         "Ring([1] * 8, q='1/3').distribution(discipline='alternative', exact=True)",
         "rational_functions([1] * 9)",

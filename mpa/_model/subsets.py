@@ -1,11 +1,20 @@
 """Subsets of sites as increasing lists, ranked in colexicographic order: Σ_t C(x_t, t+1)."""
 
 import functools
+import inspect
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from mpa._model import formulas
+from mpa._runtime import jit
+from mpa._runtime.budget import Cost
 from mpa._runtime.jit import Array, helper, kernel
+
+_SUBSET_SECONDS = 1e-8  # to put one subset in its rotation class
+_SHORT_WALK = 500
+_MOST_KEPT = 2**16  # subsets in a table that is kept for the next job
 
 
 @functools.lru_cache(maxsize=2)
@@ -19,12 +28,6 @@ def binomials(sites: int) -> Array:
 
 
 @helper
-def first_subset(subset: Array, size: int) -> None:
-    for t in range(size):
-        subset[t] = t
-
-
-@helper
 def next_subset(subset: Array, size: int) -> None:
     t = 0
     while t + 1 < size and subset[t] + 1 == subset[t + 1]:
@@ -33,79 +36,86 @@ def next_subset(subset: Array, size: int) -> None:
     subset[t] += 1
 
 
-@helper
-def unrank_subset(subset: Array, size: int, sites: int, rank: int, binomial: Array) -> None:
-    site = sites - 1
-    for t in range(size, 0, -1):
-        while binomial[site, t] > rank:
-            site -= 1
-        subset[t - 1] = site
-        rank -= binomial[site, t]
-        site -= 1
+def split_last(ranks: Array, size: int, sites: int, binomial: Array) -> tuple[Array, Array]:
+    """For subsets of this size, the rank of all but the last member, and that member."""
+    last = np.searchsorted(binomial[:sites, size], ranks, "right") - 1
+    return ranks - binomial[last, size], last
 
 
-@helper
-def moved_subset(
-    subset: Array, size: int, sites: int, turn: int, site: int, binomial: Array
-) -> tuple[int, int, int]:
-    """Rotate the sites left by `turn`, then move the one at `site` to the end.
+def _holds_site_zero(sites: int, size: int) -> Array:
+    if 2 * size > sites:  # complements come in reverse order
+        return ~_holds_site_zero(sites, sites - size)[::-1]
+    holds = np.arange(sites if size else 1) < min(size, 1)
+    for members in range(1, size):
+        lasts = range(members, sites - size + members + 1)
+        holds = np.concatenate([holds[: math.comb(last, members)] for last in lasts])
+    return holds
 
-    Returns the rank of the subset's image, and the turn and site of the same kind of move that
-    this makes among the subset's own members.
+
+def turn_left(sites: int, size: int) -> tuple[Array, Array]:
+    """For each rank, the rank after a left turn by one site, and whether it holds site 0.
+
+    The turn keeps the order among the subsets that hold site 0, and puts them after all others.
     """
-    passed = 0
-    for t in range(size):
-        passed += subset[t] < turn
-    rank, placed, inner_site = 0, 0, size - 1
-    for t in range(size):
-        old = t + passed
-        x = subset[old] - turn if old < size else subset[old - size] - turn + sites
-        if x == site:
-            inner_site = t
-            rank += binomial[sites - 1, size]
-        else:
-            placed += 1
-            rank += binomial[x - (x > site), placed]
-    return rank, passed if passed < size else 0, inner_site
+    holds = _holds_site_zero(sites, size)
+    turned, others = np.empty(len(holds), np.int64), math.comb(sites - 1, size)
+    turned[~holds], turned[holds] = np.arange(others), np.arange(others, len(holds))
+    return turned, holds
 
 
 class Necklaces(NamedTuple):
-    """Subsets of a ring up to rotation. Turns count members of the subset, not sites."""
+    """Subsets of a ring up to rotation. Turns go left, and count the sites outside the subset."""
 
-    ranks: Array  # for each class, the least rank in it
+    ranks: Array  # for each class, the least rank in it; that subset holds site 0
     periods: Array  # for each class, the least turn that maps that subset to itself
     classes: Array  # for each rank, its class
-    turns: Array  # for each rank, a left turn that takes it to the least of its class
+    turns: Array  # for each rank, the least turn that takes it to the least of its class
 
 
-def necklaces(sites: int, size: int, count: int) -> Necklaces:
-    """The `count` classes of the subsets of this size."""
-    binomial = binomials(sites)
-    subsets = binomial[sites, size]
+def necklaces(sites: int, size: int, cyclic: bool = True) -> Necklaces:
+    """The rotation classes of the subsets of this size. Unless `cyclic`, each is its own class."""
+    small = math.comb(sites, size) <= _MOST_KEPT
+    return (_kept_necklaces if small else _necklaces)(sites, size, cyclic)
+
+
+def _necklaces(sites: int, size: int, cyclic: bool) -> Necklaces:
+    subsets = math.comb(sites, size)
+    count = formulas.rotation_classes((size, sites - size)) if cyclic else subsets
+    ranks, periods = np.arange(count), np.full(count, max(sites - size, 1))
     found = Necklaces(
-        np.empty(count, np.int64),
-        np.empty(count, np.int64),
-        np.full(subsets, -1, np.int32),
-        np.empty(subsets, np.int32),
+        ranks, periods, np.arange(subsets, dtype=np.int32), np.zeros(subsets, np.int32)
     )
-    _classify(found, sites, size, binomial, np.empty(size + 1, np.int64))
+    if cyclic and size < sites:
+        # A short walk is done sooner than compiled, even in a job that is.
+        walk = inspect.unwrap(_walk_round) if subsets <= _SHORT_WALK else _walk_round
+        with jit.job(subsets * _SUBSET_SECONDS / 5):
+            walk(*turn_left(sites, size), *found)
     return found
 
 
+_kept_necklaces = functools.lru_cache(maxsize=32)(_necklaces)
+
+
+def necklaces_cost(sites: int, size: int, cyclic: bool = True) -> Cost:
+    subsets = formulas.rough_configurations((size, sites - size))
+    return Cost(subsets * _SUBSET_SECONDS, subsets * (26 + 16 / sites if cyclic else 24))
+
+
 @kernel
-def _classify(found: Necklaces, sites: int, size: int, binomial: Array, subset: Array) -> None:
+def _walk_round(
+    turned: Array, holds: Array, ranks: Array, periods: Array, classes: Array, turns: Array
+) -> None:
+    """Fill in the `Necklaces`. A subset that has been met is struck out of `turned`."""
     count = 0
-    for rank in range(len(found.classes)):
-        if found.classes[rank] >= 0:
+    for least in range(len(turned)):
+        if turned[least] < 0:
             continue
-        unrank_subset(subset, size, sites, rank, binomial)
-        found.ranks[count] = rank
-        found.periods[count] = max(size, 1)
-        found.classes[rank], found.turns[rank] = count, 0
-        for turn in range(1, sites):
-            image, inner, _ = moved_subset(subset, size, sites, turn, sites - 1, binomial)
-            if image == rank:
-                found.periods[count] = max(inner, 1)
-                break
-            found.classes[image], found.turns[image] = count, (size - inner) % size
+        rank, period = turned[least], int(not holds[least])
+        while rank != least:
+            rank, period = turned[rank], period + int(not holds[rank])
+        ranks[count], periods[count], left = least, period, period
+        while turned[rank] >= 0:
+            classes[rank], turns[rank] = count, left if left < period else 0
+            left -= int(not holds[rank])
+            turned[rank], rank = -1, turned[rank]
         count += 1

@@ -46,13 +46,6 @@ def logarithm(value: float | Decimal | Fraction) -> float:
         return float((value if isinstance(value, Decimal) else Numbers().scalar(value)).ln())
 
 
-def log_fraction(q: Fraction) -> float:
-    """log q for 0 < q < 1: accurate near 1, and never zero."""
-    if q > 0.5:
-        return min(math.log1p(float(q - 1)), -1e-300)
-    return math.log(q.numerator) - math.log(q.denominator)
-
-
 def fraction_seconds(bits: float) -> float:
     """The time to build and reduce a fraction of this many bits."""
     return bits * bits * 1e-11

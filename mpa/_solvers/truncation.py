@@ -17,7 +17,8 @@ from fractions import Fraction
 
 from mpa._model import formulas
 from mpa._model.system import Plain
-from mpa._runtime.arithmetic import Numbers, log_fraction, precise
+from mpa._runtime.arithmetic import Numbers, precise
+from mpa._runtime.portable import log_fraction
 from mpa._solvers.job import Job
 
 

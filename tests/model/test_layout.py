@@ -1,3 +1,5 @@
+import inspect
+
 import numpy as np
 import pytest
 
@@ -35,3 +37,21 @@ def test_words_share_a_slot_exactly_if_they_are_rotations(counts):
 def test_without_rotations_every_word_has_its_own_slot(counts):
     layout = Layout(counts, cyclic=False)
     assert sorted(layout.slots(enumeration.words(counts))) == list(range(layout.size))
+
+
+@pytest.mark.parametrize("cyclic", [True, False])
+@pytest.mark.parametrize("counts", COUNTS)
+def test_the_word_in_a_slot_leads_back_to_it(counts, cyclic):
+    order = np.random.default_rng(1).permutation(len(counts)).tolist()
+    for layout in Layout(counts, order, cyclic=cyclic), Layout(counts, cyclic=cyclic).mirrored():
+        words = layout.words()
+        first = {}
+        for slot, word in enumerate(map(tuple, words)):
+            first.setdefault(reference.least_rotation(word) if cyclic else word, slot)
+        assert sorted(set(layout.slots(words))) == sorted(first.values())
+        assert np.array_equal(layout.words(1, layout.size), words[1:])
+
+
+def test_the_picture_of_the_layout():
+    words = ["".join("abcd"[label] for label in word) for word in Layout((1, 1, 1, 1)).words()]
+    assert "  ".join(words) in inspect.getmodule(Layout).__doc__

@@ -1,5 +1,6 @@
 """The transfer method as the table of methods sees it."""
 
+from mpa._model import formulas
 from mpa._runtime import jit
 from mpa._runtime.arithmetic import Numbers
 from mpa._runtime.budget import Cost
@@ -11,13 +12,17 @@ from mpa._solvers.transfer import modular, route, run
 def cost(job: Job) -> Cost:
     if job.exact:
         return modular.exact_cost(job)
-    chosen = route.cheapest(job.ring.counts)
-    return Cost(chosen.seconds, chosen.memory, detail=str(chosen))
+    plan = route.cheapest(job.ring.counts, job.weights is None)
+    memory = plan.memory(route.threads(plan.memory, job.budget))
+    return Cost(plan.seconds, memory, detail=str(plan.route))
 
 
 def solve(job: Job) -> Table:
     if job.exact:
         return modular.exact_table(job)
-    chosen = route.cheapest(job.ring.counts)
-    with jit.job(chosen.kernel_seconds), Workers("transfer", chosen.seconds) as workers:
-        return Table(run.final_layout(chosen), run.solve(chosen, job.ring.q, Numbers(), workers))
+    plan = route.cheapest(job.ring.counts, job.weights is None)
+    weights = None if job.weights is None else formulas.whole_weights(job.weights)
+    with jit.job(plan.kernel_seconds), Workers("transfer", plan.kernel_seconds or 1) as workers:
+        workers.threads = route.threads(plan.memory, job.budget)
+        values = run.solve(plan.route, job.ring.q, Numbers(), workers, weights)
+    return Table(run.final_layout(plan.route), values)

@@ -9,6 +9,7 @@ each. Primes are taken until their product exceeds the bound.
 import math
 from concurrent.futures import Executor
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,19 +18,22 @@ from mpa._model.layout import Layout
 from mpa._model.system import Counts
 from mpa._runtime import jit
 from mpa._runtime.arithmetic import Numbers
-from mpa._runtime.budget import Cost
+from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.jit import Array, kernel
-from mpa._runtime.workers import Workers, cores
+from mpa._runtime.workers import Workers
 from mpa._solvers import integers
 from mpa._solvers.job import Job, Table
 from mpa._solvers.transfer import route, run
 
-_SLOWDOWN = 2.5  # of a run modulo a prime, against one in floats
+_SLOWDOWN = 3  # of the kernels modulo a prime, against floats
 
 
-def _residues(chosen: route.Route, q: Fraction, prime: int, factor: int) -> Array:
-    with jit.job(chosen.kernel_seconds):
-        return run.solve(chosen, q, Numbers(prime), Workers(), factor).astype(np.int32)
+def _residues(
+    plan: route.Plan, q: Fraction, prime: int, factor: int, weights: list[int] | None = None
+) -> Array:
+    with jit.job(plan.kernel_seconds):
+        values = run.solve(plan.route, q, Numbers(prime), Workers(), weights, factor)
+    return values.astype(np.int32)
 
 
 def _can_divide(q: Fraction, sites: int, prime: int) -> bool:
@@ -39,50 +43,81 @@ def _can_divide(q: Fraction, sites: int, prime: int) -> bool:
     return all(value != 0 for value in formulas.brackets(Numbers(prime).scalar(q), sites + 1)[1:])
 
 
-def _runs_cost(counts: Counts, runs: float, numbers: float, primes: float, extra: float) -> Cost:
-    """`numbers` is the count of integers to recover, and `extra` the time for each."""
-    chosen = route.cheapest(counts)
-    seconds = runs * (chosen.seconds * _SLOWDOWN + sum(counts) * 1e-6) + primes * primes * 2e-6
-    seconds += integers.combine_seconds(numbers, primes) + numbers * extra
-    memory = chosen.memory * cores() + numbers * primes * 9 + 50 * primes * primes
-    return Cost(seconds, memory, detail=f"{runs:.0f} runs of {chosen}")
+def _factor(counts: Counts, q: Fraction) -> int:
+    """The common denominator over `placements`, which `run.solve` does not divide by."""
+    return formulas.denominator(counts, q) // formulas.placements(counts)
 
 
-def _classes(counts: Counts) -> float:
-    return formulas.rough_configurations(counts) / sum(counts)
+class _Runs(NamedTuple):
+    """The runs of a job, each on one thread, and the integers that come of them."""
+
+    plan: route.Plan
+    points: float
+    primes: float
+    extra: Cost  # of each integer, once the runs are over
+
+    @property
+    def slots(self) -> float:
+        return self.plan.slots * self.points
+
+    def memory(self, threads: int) -> float:
+        """A thread also has two finished runs waiting."""
+        each = self.plan.memory(1) + 8 * self.plan.slots
+        running = min(threads, self.points * self.primes) * each
+        after = self.slots * (4 * self.primes + self.extra.memory) + 50 * self.primes**2
+        return 4 * self.slots * self.primes + max(running, after + self.plan.memory(1))
+
+    def cost(self, budget: Budget) -> Cost:
+        plan, runs, sites = self.plan, self.points * self.primes, sum(self.plan.route.counts)
+        seconds = runs * (plan.python_seconds + sites * 1e-6) + self.primes**2 * 2e-6
+        seconds += runs * plan.kernel_seconds * _SLOWDOWN / min(2, runs)
+        seconds += (
+            integers.combine_seconds(self.slots, self.primes) + self.slots * self.extra.seconds
+        )
+        memory = self.memory(route.threads(self.memory, budget))
+        return Cost(seconds, memory, detail=f"{runs:.0f} runs of {plan.route}")
+
+
+def _exact_runs(job: Job) -> _Runs:
+    primes = formulas.denominator_bits(*job.ring, job.weights) // integers.PRIME_BITS + 1
+    plan = route.cheapest(job.ring.counts, job.weights is None)
+    return _Runs(plan, 1, primes, Cost(3e-7, 100 + 8.5 * primes))
 
 
 def exact_cost(job: Job) -> Cost:
-    primes = formulas.denominator_bits(*job.ring) // integers.PRIME_BITS + 1
-    classes = _classes(job.ring.counts)
-    cost = _runs_cost(job.ring.counts, primes, classes, primes, 3e-7)
-    return Cost(cost.seconds, cost.memory + classes * (100 + 8 * primes), detail=cost.detail)
+    return _exact_runs(job).cost(job.budget)
 
 
 def exact_table(job: Job) -> Table:
-    counts, q = job.ring
-    chosen, common = route.cheapest(counts), formulas.denominator(counts, q)
-    layout, seconds = run.final_layout(chosen), chosen.seconds * _SLOWDOWN
+    (counts, q), runs = job.ring, _exact_runs(job)
+    plan, common = runs.plan, formulas.denominator(counts, q, job.weights)
+    layout, factor = run.final_layout(plan.route), _factor(counts, q)
+    weights = None if job.weights is None else formulas.whole_weights(job.weights)
     primes = integers.primes_beyond(common, lambda p: _can_divide(q, layout.sites, p))
     residues = np.empty((len(primes), layout.size), np.int32)
-    work = jit.job(len(primes) * chosen.kernel_seconds)
-    with work, Workers("transfer", exact_cost(job).seconds, job.executor) as workers:
-        tasks = ((chosen, q, prime, common % prime) for prime in primes)
+    work = jit.job(len(primes) * plan.kernel_seconds)
+    with work, Workers("transfer", len(primes), job.executor) as workers:
+        workers.threads = route.threads(runs.memory, job.budget)
+        tasks = ((plan, q, prime, factor % prime, weights) for prime in primes)
         for row, values in enumerate(workers.map(_residues, tasks)):
             residues[row] = values
-            workers.advance(seconds)
+            workers.advance()
     with Workers("combining", integers.combine_seconds(layout.size, len(primes))) as workers:
         limbs = integers.combine(residues, primes, common, workers)
     return Table(layout, np.array(integers.from_limbs(limbs), object), common)
 
 
-def polynomial_cost(counts: Counts) -> Cost:
+def _polynomial_runs(counts: Counts) -> _Runs:
     points = formulas.denominator_degree(counts) + 1
     primes = _coefficient_bits(counts) // integers.PRIME_BITS + 1
-    numbers = _classes(counts) * points
-    cost = _runs_cost(counts, primes * points, numbers, primes, primes * points * 3e-10)
-    inverse = primes * points * points * (1e-6 + points * 1e-9)
-    return Cost(cost.seconds + inverse, cost.memory + 80.0 * points * points, detail=cost.detail)
+    return _Runs(route.cheapest(counts), points, primes, Cost(primes * points * 3e-10, 0))
+
+
+def polynomial_cost(counts: Counts, budget: Budget | None = None) -> Cost:
+    runs = _polynomial_runs(counts)
+    cost, entries = runs.cost(budget or Budget()), float(runs.points) ** 2
+    inverse = runs.primes * entries * (1e-6 + runs.points * 1e-9)
+    return Cost(cost.seconds + inverse, cost.memory + 80 * entries, detail=cost.detail)
 
 
 def _coefficient_bits(counts: Counts) -> float:
@@ -96,20 +131,22 @@ def coefficient_bound(counts: Counts) -> int:
     return formulas.denominator(counts, Fraction(1)) // formulas.configurations(counts)
 
 
-def polynomials(counts: Counts, executor: Executor | None) -> tuple[Layout, Array]:
+def polynomials(
+    counts: Counts, executor: Executor | None, budget: Budget | None = None
+) -> tuple[Layout, Array]:
     """Limbs of the numerators' coefficients, by [slot, degree, limb]."""
-    chosen, bound = route.cheapest(counts), coefficient_bound(counts)
-    layout = run.final_layout(chosen)
+    runs, bound = _polynomial_runs(counts), coefficient_bound(counts)
+    plan, layout = runs.plan, run.final_layout(runs.plan.route)
     points = [Fraction(n) for n in range(formulas.denominator_degree(counts) + 1)]
-    commons = [formulas.denominator(counts, q) for q in points]
     primes = integers.primes_beyond(
         bound, lambda p: all(_can_divide(q, layout.sites, p) for q in points)
     )
     residues = np.empty((len(primes), layout.size, len(points)), np.int32)
-    work = jit.job(len(primes) * len(points) * chosen.kernel_seconds)
+    work = jit.job(len(primes) * len(points) * plan.kernel_seconds)
     with work, Workers("evaluating", len(primes) * len(points), executor) as workers:
-        pairs = list(zip(points, commons, strict=True))
-        tasks = ((chosen, q, prime, common % prime) for prime in primes for q, common in pairs)
+        workers.threads = route.threads(runs.memory, budget or Budget())
+        pairs = [(q, _factor(counts, q)) for q in points]
+        tasks = ((plan, q, prime, factor % prime) for prime in primes for q, factor in pairs)
         for number, values in enumerate(workers.map(_residues, tasks)):
             residues[number // len(points), :, number % len(points)] = values
             workers.advance()

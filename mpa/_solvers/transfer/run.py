@@ -1,108 +1,158 @@
-"""Running a route, in floats or modulo a prime."""
+"""Running a route, in floats or modulo a prime.
 
-import functools
-import math
+A *line* splits the weakest label into a type and holes. Given the holes' sites, the law is that of
+one step at each of them, in any order. So they are taken from left to right, and each set of holes
+needs only one *parent*: the same set without its last site. Each set has a row of values.
+"""
+
+from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from mpa._model import formulas
+from mpa._model import formulas, subsets
 from mpa._model.layout import Layout
 from mpa._model.system import Counts
 from mpa._runtime.arithmetic import Numbers, precise
 from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers
 from mpa._solvers import two_types
-from mpa._solvers.transfer import kernel, moves, route
+from mpa._solvers.transfer import exchange, rotation, route, site_weights
+from mpa._solvers.transfer.exchange import Level, Setting
+
+
+class Generation(NamedTuple):
+    """The sets of holes of one size that a line needs, in order of rank."""
+
+    parents: Array  # the row of each in the generation before
+    holes: Array  # its last site, not counting the parent's holes
 
 
 def final_layout(chosen: route.Route) -> Layout:
     """The layout of the values that `solve` returns."""
-    if not chosen.lines:
-        return Layout(chosen.start)
-    counts, mirrored = chosen.lines[-1]
-    return _holes_first(counts).mirrored() if mirrored else _holes_first(counts)
+    layout = _layout(chosen, chosen.counts)
+    return layout.mirrored() if chosen.mirrored else layout
+
+
+def _layout(chosen: route.Route, counts: Counts) -> Layout:
+    if chosen.cyclic and chosen.first == len(chosen.counts):
+        return Layout(counts)
+    return Layout(counts, [len(counts) - 1, *range(len(counts) - 1)], cyclic=chosen.cyclic)
 
 
 def solve(
-    chosen: route.Route, q: Fraction, numbers: Numbers, workers: Workers, factor: int = 1
+    chosen: route.Route,
+    q: Fraction,
+    numbers: Numbers,
+    workers: Workers,
+    weights: Sequence[int] | None = None,
+    factor: int = 1,
 ) -> Array:
-    """The stationary probabilities times `factor`, by slot of `final_layout`."""
-    # Each step picks one of the occupied sites. All these factors are taken at the start.
-    picks = math.prod(math.perm(sum(chosen.start), line.counts[-1]) for line in chosen.lines)
-    scale = Fraction(factor, picks * formulas.placements(chosen.start))
-    layout = Layout(chosen.start)
-    if len(chosen.start) == 3:
-        values = two_types.all_weights(layout, q, scale, numbers, workers)
-    else:
-        with precise():
-            values = np.full(layout.size, numbers.pack([numbers.scalar(scale)])[0])
-    for counts, mirrored in chosen.lines:
-        old = layout.mirrored() if mirrored else layout
-        layout = Layout(old.counts, range(len(old.counts)))
-        if len(old.counts) == 2:
-            values = np.full(layout.size, values[0])
+    """The probabilities times `factor`, by slot of `final_layout`.
+
+    Residues are not divided by the `placements`, which the prime might divide.
+    """
+    setting = Setting(q, numbers, subsets.binomials(sum(chosen.counts)), workers)
+    scale = Fraction(
+        factor, 1 if numbers.modulus or weights else formulas.placements(chosen.counts)
+    )
+    layout = _layout(chosen, chosen.rings[0])
+    values = _weigh(_start(chosen, layout, scale, setting), layout, chosen, weights, numbers)
+    for counts in chosen.rings[1:]:
+        if len(layout.counts) > 2:
+            values = rotation.holes_last(values, layout, setting)
         else:
-            values = layout.gather(old, values, workers)
-        for made, shape in enumerate(route.shapes(counts), 1):
-            old, layout = layout, _holes_first((*counts[:-2], sum(counts[-2:]) - made, made))
-            step = _describe(shape, old, layout, _skips(shape, q, numbers))
-            values = _advance(step, shape, values, numbers.modulus, workers)
-        layout = layout.mirrored() if mirrored else layout
+            values = values[::-1].copy()  # complements come in reverse order
+        layout = _layout(chosen, counts)
+        for made, generation in enumerate(_family(layout, setting.binomial)):
+            lifted, first = route.before_step(counts, made), chosen.cyclic and made == 0
+            top, groups = exchange.levels(lifted)
+            size = route.batch_size(lifted, parents := int(generation.parents.max()) + 1)
+            if size < parents:
+                values = _in_batches(values, lifted, size, generation, setting)
+                continue
+            for group in groups:  # here, so that no caller keeps an earlier pass alive
+                values = exchange.everywhere(values, group, setting)
+            if first:
+                values = rotation.first_hole(values, lifted, top, setting)
+            else:
+                values = _children(values, top, generation, setting)
+        values = _weigh(values, layout, chosen, weights, numbers)
     return values
 
 
-def _holes_first(counts: Counts) -> Layout:
-    return Layout(counts, [len(counts) - 1, *range(len(counts) - 1)])
-
-
-def _describe(shape: route.Shape, old: Layout, new: Layout, skips: Array) -> kernel.Step:
-    _, tabled, depth = route.tune(shape)
-    prepared = moves.prepare(shape.counts, tabled, new.sites)
-    made = np.array([shape.spectators, *shape.counts[:depth]])
-    return kernel.Step(
-        prepared,
-        skips,
-        old.tables.anchors,
-        new.tables.anchors.ranks,
-        new.size // shape.rows,
-        shape.opening,
-        np.cumsum(made),
-        np.cumsum([0, *(made * prepared.blocks[: depth + 1])]),
-    )
-
-
-@functools.lru_cache(maxsize=256)
-def _skip_law_twice(q: Fraction, choices: int, numbers: Numbers) -> Array:
+def _start(chosen: route.Route, layout: Layout, scale: Fraction, setting: Setting) -> Array:
+    """The values of the first ring. Where only a line reads a uniform law, one value serves."""
+    if chosen.first == 3:
+        return two_types.all_weights(layout, setting.q, scale, setting.numbers, setting.workers)
     with precise():
-        return numbers.pack(formulas.skip_law(numbers.scalar(q), choices) * 2)
+        value = setting.numbers.pack([setting.numbers.scalar(scale)])[0]
+    return np.full(1 if chosen.cyclic and len(chosen.rings) > 1 else layout.size, value)
 
 
-def _skips(shape: route.Shape, q: Fraction, numbers: Numbers) -> Array:
-    counts = shape.counts
-    skips = np.ones((len(counts), 2 * sum(counts) + 1), numbers.dtype)
-    for level in range(len(counts) - 1):
-        weaker = sum(counts[level + 1 :])
-        skips[level, : 2 * weaker] = _skip_law_twice(q, weaker, numbers)
-    if shape.opening:
-        skips[-1, :-1] = _skip_law_twice(q, sum(counts), numbers)
-    return skips
-
-
-def _advance(
-    step: kernel.Step, shape: route.Shape, old: Array, modulus: int, workers: Workers
+def _weigh(
+    values: Array,
+    layout: Layout,
+    chosen: route.Route,
+    weights: Sequence[int] | None,
+    numbers: Numbers,
 ) -> Array:
-    new = np.empty(shape.rows * step.row_size, old.dtype)
-    spare = [kernel.scratch_for(step)]  # threads take one each and put it back
-    ending = kernel.ending_for(step, spare[0], modulus)
+    """Multiply each row by the weight of its services. In the mirror image these are the holes."""
+    if weights is not None and len(layout.counts) > 1:
+        holes = layout.counts[-1]
+        if chosen.mirrored:
+            law = site_weights.subset_law(weights[::-1], holes, numbers)
+        else:
+            law = site_weights.subset_law(weights, layout.sites - holes, numbers)[::-1]
+        site_weights.multiply(values.reshape(layout.rows, -1), law[:, None], numbers)
+    return values.ravel()
 
-    def rows(first: int, stop: int) -> None:
-        try:
-            scratch = spare.pop()
-        except IndexError:
-            scratch = kernel.scratch_for(step)
-        kernel.advance(step, ending, first, stop, old, new, scratch, modulus)
-        spare.append(scratch)
 
-    workers.cover(rows, shape.rows, route.tune(shape).seconds)
+def _family(layout: Layout, binomial: Array) -> list[Generation]:
+    """The rows of a layout with the holes first, preceded by all their ancestors."""
+    holes, family = layout.counts[-1], []
+    ranks = subsets.necklaces(layout.sites, holes, layout.cyclic).ranks
+    for size in range(holes, 0, -1):
+        ranks, last = subsets.split_last(ranks, size, layout.sites - holes + size, binomial)
+        ranks, parents = np.unique(ranks, return_inverse=True)
+        family.append(Generation(parents, last - (size - 1)))
+    return family[::-1]
+
+
+def _children(old: Array, top: Level, generation: Generation, setting: Setting) -> Array:
+    """The next generation's rows, once only the exchange with type 1 is left."""
+    new = np.empty((len(generation.parents), top.digits * top.block), old.dtype)
+    exchange.selected(old, *generation, new, np.arange(len(new)), top, setting)
+    return new
+
+
+def _in_batches(
+    old: Array, counts: Counts, size: int, generation: Generation, setting: Setting
+) -> Array:
+    """A whole step on words with these counts, for `size` parents at a time."""
+    top, groups = exchange.levels(counts)
+    old = old.reshape(-1, formulas.configurations(counts))
+    new = np.empty((len(generation.parents), top.digits * top.block), old.dtype)
+    order = np.argsort(generation.parents // size, kind="stable")
+    children = np.split(order, np.cumsum(np.bincount(generation.parents // size))[:-1])
+
+    def batch(start: int, rows: Array, inside: Setting) -> None:
+        values = old[start : start + size]
+        for group in groups:
+            values = exchange.everywhere(values, group, inside)
+        parents, holes = generation.parents[rows] - start, generation.holes[rows]
+        exchange.selected(values, parents, holes, new, rows, top, inside)
+
+    batches = zip(range(0, len(old), size), children, strict=True)
+    if route.side_by_side(top):
+        alone, seconds = (
+            setting._replace(workers=Workers()),
+            route.step_seconds(counts, len(old), len(new)),
+        )
+        for _ in setting.workers.map(batch, ((*each, alone) for each in batches)):
+            setting.workers.advance(seconds / len(children))
+    else:
+        for each in batches:
+            batch(*each, setting)
     return new
