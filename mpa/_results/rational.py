@@ -232,8 +232,9 @@ def rational_functions(
     frame = Frame.of(counts, sites)
     check_executor(executor)
     plain = frame.plain_counts
-    cost = modular.polynomial_cost(plain) if len(plain) <= MOST_LABELS else OUT_OF_REACH
+    budget = Budget(max_memory, max_seconds)
+    cost = modular.polynomial_cost(plain, budget) if len(plain) <= MOST_LABELS else OUT_OF_REACH
     instead = f"use {spelling.call('distribution')} with {spelling.option('exact', True)} at one q"
     job = f"The rational functions of counts {frame}"
-    Budget(max_memory, max_seconds).require(cost, job, instead)
-    return RationalFunctions(frame, *modular.polynomials(plain, executor), [1])
+    budget.require(cost, job, instead)
+    return RationalFunctions(frame, *modular.polynomials(plain, executor, budget), [1])

@@ -26,7 +26,7 @@ Integers: TypeAlias = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _INTERPRETED_SECONDS = 4e-5  # of compiled running time; Python is some 2,000 times slower
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 _decision: ContextVar[bool | None] = ContextVar("compiled", default=None)
 _lock = threading.RLock()

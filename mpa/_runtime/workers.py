@@ -86,7 +86,8 @@ class Workers:
 
     def cover(self, task: Callable[[int, int], object], total: int, seconds: float) -> None:
         """Run task(start, stop) over range(total), which takes about `seconds`, and advance."""
-        pieces = max(min(6 * self.threads, 1 + int(seconds / 3e-4)), int(seconds / 0.05))
+        shares = min(6 * self.threads, 1 + int(seconds / 3e-4)) if self.threads > 1 else 1
+        pieces = max(shares, int(seconds / 0.05))
         size = max(1, -(-total // pieces))
         for (start, stop), _ in zip(
             spans(total, size), self.map(task, spans(total, size)), strict=True
