@@ -106,11 +106,13 @@ def workbook(file: Stream, archive: zipfile.ZipFile, meter: Meter, member: str |
 def _sheet(sheet: Any) -> Iterator[tuple[int, str]]:
     sheet.reset_dimensions()  # some programs state them wrongly, which would lose cells
     rows = enumerate(sheet.iter_rows(values_only=True), 1)
+    width = 0
     while some := _excel(list, itertools.islice(rows, 100)):
         for number, row in some:
             cells = ["" if each is None else str(each) for each in row]
             if any(cells) and not COMMENT.match(cells[0]):
-                yield number, joined(cells)
+                width = max(width, len(cells))
+                yield number, joined(cells) + "," * (width - len(cells))
 
 
 def _excel(call: Any, *arguments: Any, **keywords: Any) -> Any:

@@ -38,6 +38,8 @@ def table(file: Stream, meter: Meter, part: Part, zipped: int = 0) -> Table:
     opening = sources.opening(texts)
     if json_tables.START.match(opening):
         return json_tables.table(itertools.chain([opening], texts), meter, part.orient)
+    if json_tables.START.match(text.uncommented(opening)):
+        raise ValueError("a comment or a fence stands before its JSON; remove it")
     return text.table(opening, texts, meter)
 
 

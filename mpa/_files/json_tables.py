@@ -125,9 +125,21 @@ def table(texts: Iterable[str], meter: Meter, orient: str | None) -> Table:
         rows = iter(_rows_of(members, orient, found))
     first: Any = next(rows, [])
     if isinstance(first, dict):
-        found.names = list(first)
+        found.names = _in_order(list(first), found.notes)
     found.blocks = blocks(_lines(itertools.chain([first], rows), found.names or []))
     return found
+
+
+def _in_order(names: list[str], notes: list[str]) -> list[str]:
+    """The members of an object have no order, and are often sorted as text: s1, s10, s2."""
+    places = columns.numbered(names)
+    family = [names[n] for n in places]
+    if len({re.sub(r"\d+", "", name) for name in family}) != 1 or "-" in family[0]:
+        return names
+    moved = dict(zip(places, sorted(family, key=lambda name: (len(name), name)), strict=True))
+    if list(moved.values()) != family:
+        notes.append("its numbered members are taken in the order of their numbers")
+    return [moved.get(n, name) for n, name in enumerate(names)]
 
 
 def _streamed(cursor: _Cursor, name: str, members: dict[str, Any], found: Table) -> Iterator[Any]:
@@ -169,15 +181,16 @@ def _rows_of(members: dict[str, Any], orient: str | None, found: Table) -> Itera
 def _grid(members: dict[str, Any], orient: str | None, notes: list[str]) -> Iterator[Any]:
     """The members of an object of objects or lists are its columns, or its rows."""
     first = next(iter(members.values()))
-    keys = list(first) if isinstance(first, dict) else range(len(first))
+    keys: list[str] | range = list(first) if isinstance(first, dict) else range(len(first))
     for name, each in members.items():
         if type(each) is not type(first) or len(each) != len(first) or not _has(each, keys):
             raise ValueError(f"its member {shorten(name, 30)!r} has other entries than the first")
 
     def rows(way: str) -> Iterator[Any]:
         if way == "index":
-            return iter(members.values())
-        return ({name: each[key] for name, each in members.items()} for key in keys)
+            return map(members.get, _unscrambled(list(members)))
+        order = _unscrambled(keys) if isinstance(keys, list) else keys
+        return ({name: each[key] for name, each in members.items()} for key in order)
 
     if orient is None:
         named = [not _are_numbers(members), not _are_numbers(map(str, keys))]
@@ -189,6 +202,12 @@ def _grid(members: dict[str, Any], orient: str | None, notes: list[str]) -> Iter
         orient = votes.pop()
         notes.append(f"its members are taken as {'rows' if orient == 'index' else 'columns'}")
     return rows(orient)
+
+
+def _unscrambled(keys: list[str]) -> list[str]:
+    """Numbers of rows that were sorted as text come back to their order."""
+    scrambled = all(map(str.isdecimal, keys)) and keys == sorted(keys)
+    return sorted(keys, key=int) if scrambled else keys
 
 
 def _has(member: Any, keys: Iterable[Any]) -> bool:
@@ -230,7 +249,7 @@ def _lines(rows: Iterable[Any], names: list[str]) -> Iterator[tuple[int, str]]:
             if row.keys() != known:
                 odd = shorten(min(row.keys() ^ known), 30)
                 raise ValueError(f"row {number}: it differs from the first in the member {odd!r}")
-            row = map(row.get, names)
+            row = list(map(row.get, names))
         elif not isinstance(row, list):
             row = [row]
         elif not row:
@@ -238,7 +257,8 @@ def _lines(rows: Iterable[Any], names: list[str]) -> Iterator[tuple[int, str]]:
         elif not names and all(isinstance(each, list) for each in row):
             yield from ((number, line) for _, line in _lines(row, names))
             continue
-        yield number, joined(map(_cell, row))
+        numbers = set(map(type, row)) <= {int, float}
+        yield number, repr(row)[1:-1].replace(" ", "") if numbers else joined(map(_cell, row))
 
 
 def _cell(value: Any) -> str:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpa._files import table
-from mpa._files.layout import Layout, trimmed
+from mpa._files.layout import Layout
 from mpa._files.table import Block, Record
 from mpa._model import words
 from mpa._runtime import spelling
@@ -20,8 +20,7 @@ from mpa._runtime.display import shorten
 from mpa._runtime.jit import Array
 
 EMPTY = "a cell is empty; write a hole as 0"
-_DIGITS = np.full(256, -1, np.int8)
-_DIGITS[list(b"0123456789._")] = [*range(10), 0, 0]
+_DIGITS = bytes(0 if chr(n) in "._" else "0123456789".find(chr(n)) % 256 for n in range(256))
 
 
 class Batch(NamedTuple):
@@ -32,15 +31,10 @@ class Batch(NamedTuple):
     aside: Sequence[Sequence[str] | Array]  # for each column that is no site
 
 
-def careful(block: Block, layout: Layout, unit: str, even: bool) -> tuple[Batch, int]:
-    """Also the number of rows that repeat the header."""
+def careful(block: Block, layout: Layout, unit: str, even: bool) -> Batch:
     labels, shapes, others = array.array("q"), [], list(layout.aside().values())
     aside: list[list[str]] = [[] for _ in others]
-    repeated, sizes = 0, set(map(len, layout.repeats))
     for record in table.records(block):
-        if len(record.cells) in sizes and _repeats(record, layout):
-            repeated += 1
-            continue
         try:
             cells = _fitted(record, layout, even)
             sites = cells[layout.sites[0] :] if layout.ragged else [cells[n] for n in layout.sites]
@@ -52,12 +46,7 @@ def careful(block: Block, layout: Layout, unit: str, even: bool) -> tuple[Batch,
         for column, n in zip(aside, others, strict=True):
             column.append(cells[n])
     lengths, numbers, paddings = np.array(shapes, np.int64).reshape(-1, 3).T
-    return Batch(np.frombuffer(labels, np.int64), lengths, numbers, paddings, aside), repeated
-
-
-def _repeats(record: Record, layout: Layout) -> bool:
-    first = record.cells[0].strip(" \t'")
-    return any(row[0] == first for row in layout.repeats) and (*trimmed(record),) in layout.repeats
+    return Batch(np.frombuffer(labels, np.int64), lengths, numbers, paddings, aside)
 
 
 def _fitted(record: Record, layout: Layout, even: bool) -> list[str]:
@@ -80,6 +69,8 @@ def _fitted(record: Record, layout: Layout, even: bool) -> list[str]:
 
 
 def _hint(record: Record, unit: str) -> str:
+    if record.text.count('"') % 2:
+        return "; a quote has no partner, and a cell must not span lines"
     hints = ["; put # before a line that is no configuration"] * (unit == "line")
     hints += [
         f"; if some columns are no sites, name those that are with {spelling.option('columns')}"
@@ -122,21 +113,11 @@ def quick(block: Block, layout: Layout) -> Batch | None:
         matrix, aside = _word_column(rows, layout)
     else:
         matrix, aside, padding = _site_columns(rows, layout)
-    if matrix is None or _may_repeat(matrix, layout):
+    if matrix is None:
         return None
     count, sites = matrix.shape
     return Batch(
         matrix.ravel(), np.full(count, sites), block.numbers, np.full(count, padding), aside
-    )
-
-
-def _may_repeat(matrix: Array, layout: Layout) -> bool:
-    """Whether a row has the labels that a header of numbers would give."""
-    headers = [[row[n] for n in layout.sites] for row in layout.repeats if len(row) == layout.width]
-    return any(
-        (matrix == list(map(int, names))).all(axis=1).any()
-        for names in headers
-        if len(names) == matrix.shape[1] and all(map(str.isdecimal, names))
     )
 
 
@@ -154,25 +135,18 @@ def _site_columns(
     lines: list[str], layout: Layout
 ) -> tuple[Array | None, list[Sequence[str]], int]:
     """The cells at the ends are split off, and the sites stay together as text."""
-    mark, text = table.delimiter(lines[0]), "\n".join(lines)
-    if '"' in text:
-        text = re.sub(rf'"(?<![^{mark}\n]")([^"\s{mark}]+)"(?![^{mark}\n])', r"\1", text)
-        lines = text.split("\n")
-    first, last = min(layout.sites), max(layout.sites)
-    left, right = first, layout.width - 1 - last
-    rivals = ";\t,|"[: ";\t,| ".index(mark)]
-    if any(each in text for each in f'"[({{{rivals}') or [*layout.sites] != [
-        *range(first, last + 1)
-    ]:
+    mark = table.delimiter(lines[0])
+    text = _unquoted("\n".join(lines), mark)
+    first, last = layout.sites[0], layout.sites[-1]
+    rivals = table.DELIMITERS.partition(mark)[0] + '"[({'
+    if any(each in text for each in rivals) or [*layout.sites] != [*range(first, last + 1)]:
         return None, [], 0
-    gap = None if mark == " " else mark
-    if padding := int(lines[0].endswith(mark) and gap is not None and not right):
-        if not all(line.endswith(mark) for line in lines):
-            return None, [], 0
-        lines = [line[:-1] for line in lines]
+    gap, left, right = mark.strip(" ") or None, first, layout.width - 1 - last
+    texts: Sequence[str] = text.split("\n")
+    if padding := int(bool(gap) and not right and all(each.endswith(mark) for each in texts)):
+        texts = [each[:-1] for each in texts]
     before: Sequence[Sequence[str]] = []
     after: Sequence[Sequence[str]] = []
-    texts: Sequence[str] = lines
     try:
         if left:
             *before, texts = zip(*(line.split(gap, left) for line in texts), strict=True)
@@ -185,28 +159,47 @@ def _site_columns(
     return matrix if fits else None, [*before, *after], padding
 
 
+def _unquoted(text: str, mark: str) -> str:
+    """Without the quotes round cells that need none."""
+    if '"' not in text:
+        return text
+    bare = text.replace('"', "")
+    if text == '"' + bare.replace(mark, f'"{mark}"').replace("\n", '"\n"') + '"' and mark != " ":
+        return bare
+    return re.sub(rf'"(?<![^{mark}\n]")([^"\s{mark}]+)"(?![^{mark}\n])', r"\1", text)
+
+
 def _matrix(texts: Sequence[str], mark: str) -> Array | None:
     """Rows of equal length, with this mark between their labels."""
-    text = "\n".join(texts) + "\n"
-    if not text.isascii() or not all(map(str.strip, texts)):
+    if (digits := _digits(texts, mark)) is not None:
+        return digits
+    text = "".join(texts)
+    if not mark or not all(map(str.strip, texts)):
         return None
-    gap = f"{mark} " if mark and texts[0][1:3] == f"{mark} " else mark
-    size = len(texts[0]) + 1
-    if len(text) == size * len(texts) and (size - 1 + len(gap)) % (len(gap) + 1) == 0:
-        codes = np.frombuffer(text.encode(), np.uint8).reshape(len(texts), size)
-        digits = _DIGITS[codes[:, : -1 : len(gap) + 1]]
-        spaced = all(
-            (codes[:, n + 1 : -1 : len(gap) + 1] == ord(x)).all() for n, x in enumerate(gap)
-        )
-        if spaced and digits.min() >= 0 and (gap or "." not in text or "0" not in text):
-            return digits
-    if not mark:
-        return None
+    kind = float if any(each in text for each in ".eEnN") else np.int64  # integers parse faster
     try:
-        found = np.loadtxt(texts, delimiter=mark.strip(" ") or None, comments=None, ndmin=2)
+        found = np.loadtxt(texts, kind, comments=None, delimiter=mark.strip(" ") or None, ndmin=2)
     except ValueError:
         return None
     return _whole(found) if found.shape[1] > 1 else None
+
+
+def _digits(texts: Sequence[str], mark: str) -> Array | None:
+    """The usual case, read without parsing: each label is one character, all spelt alike."""
+    found = re.match(rf"(?:\d((?:\.0+)?(?:e\+0+)?)|[._])({re.escape(mark)} ?)", texts[0])
+    if not found or len(set(map(len, texts))) > 1:
+        return None
+    zeros, gap = (found[1] or "", found[2]) if mark else ("", "")
+    data, tail = (gap.join(texts) + gap).encode(), (zeros + gap).encode()
+    if len(texts[0] + gap) % (len(tail) + 1) or not data.isascii():
+        return None
+    codes = np.frombuffer(data, np.uint8).reshape(-1, len(tail) + 1)
+    marks = codes[:, 0].tobytes()
+    clash = (b"." in marks or b"_" in marks) and (zeros or (not gap and b"0" in marks))
+    digits = np.frombuffer(marks.translate(_DIGITS), np.int8)
+    if clash or digits.min() < 0 or (codes[:, 1:] != np.frombuffer(tail, np.uint8)).any():
+        return None
+    return digits.reshape(len(texts), -1)
 
 
 def _whole(matrix: Array) -> Array | None:

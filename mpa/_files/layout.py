@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from mpa._files import evidence, selection
 from mpa._files.evidence import Row
-from mpa._files.table import Record, Table, cells
+from mpa._files.table import Record, Table, cells, delimiter
 from mpa._model import columns
 from mpa._runtime import spelling
 from mpa._runtime.display import shorten
@@ -38,7 +38,7 @@ class Layout:
     sites: Sequence[int] = range(1)
     names: Sequence[str] = ()
     ragged: bool = True  # whether the sites run to the end of each row, however long
-    repeats: frozenset[tuple[str, ...]] = frozenset()  # rows that are skipped wherever they come
+    repeats: frozenset[str] = frozenset()  # lines that are skipped wherever they come
 
     def aside(self) -> dict[str, int]:
         """The other columns, by name where they have one of their own."""
@@ -49,13 +49,13 @@ class Layout:
         return found
 
 
-def trimmed(record: Record) -> Row:
+def _trimmed(record: Record) -> Row:
     return [cell.strip(" \t'") for cell in record.cells]
 
 
 def find(head: Sequence[Record], table: Table, said: Said, numeric: bool) -> Layout:
     """The layout that the first records show. What it sets aside goes into the table's notes."""
-    rows = list(map(trimmed, head))
+    rows = list(map(_trimmed, head))
     titles = _titles(rows) if table.names is None else 0
     if titles == len(rows):
         raise ValueError("it holds no configuration")
@@ -68,18 +68,17 @@ def find(head: Sequence[Record], table: Table, said: Said, numeric: bool) -> Lay
     above += [body[n] for n in range(titles) if not _is_prose(head[n], head[titles])]
     names = table.names or _names(above, len(body[titles]), head[titles].padding)
     skipped = titles + _has_header(body[titles:], names, table, said, places[titles])
-    repeats = set(map(tuple, rows[:titles]))
+    repeats = {record.text for record in head[:titles]}
     if skipped > titles and _is_no_configuration(body[titles], body[skipped:], table.notes):
-        repeats.add(tuple(rows[titles]))
-    data = [body[n] for n in range(skipped, len(rows)) if tuple(rows[n]) not in repeats]
+        repeats.add(head[titles].text)
+    data = [body[n] for n in range(skipped, len(rows)) if head[n].text not in repeats]
     if not data:
         raise ValueError("it holds no configuration after its header")
     if skipped > titles:
         telling = _are_plain(body[titles]) or not all(map(evidence.is_value, body[titles]))
         names = _names([body[titles]] * telling, len(data[0]), head[skipped].padding)
-    if len(names) == len(data[0]) - 1:  # R and pandas print no name above the index
-        plain = _are_plain(names) and not evidence.alike(data)
-        names = ["", *names] if plain or said.index_column or evidence.has_index(data) else []
+    if names and len(names) == len(data[0]) - 1:
+        names = ["", *names] if said.index_column or _lacks_index_name(names, data) else []
 
     width = len(names) or len(data[0])
     sites = _sites(data, names, said, numeric, places[max(0, skipped - bool(names))])
@@ -94,13 +93,13 @@ def find(head: Sequence[Record], table: Table, said: Said, numeric: bool) -> Lay
 
 
 def _titles(rows: Sequence[Row]) -> int:
-    """The number of rows of words. Under a plain header, text beside the sites is no title."""
+    """The number of rows of words. Under a plain header, text beside the labels makes no title."""
     for n, row in enumerate(rows):
         if not evidence.is_title(row):
             return n
-        if n and len(row) == len(rows[n - 1]) and _are_plain(rows[n - 1], lettered=True):
-            below = columns.numbered(rows[n - 1]) or columns.site_columns(rows[n - 1])
-            if all(evidence.is_value(row[k]) for k in below):
+        if n and _are_plain(above := rows[n - 1], lettered=True) and not _are_plain(row):
+            sites, numbers = len(columns.numbered(above)), re.findall(r"\d+", " ".join(row))
+            if len(numbers) >= sites if sites else numbers and len(row) == len(above):
                 return n
     tabular = (n for n, row in enumerate(rows) if len(row) == len(rows[-1]) > 1)
     return next((n for n in tabular if any(map(evidence.is_value, rows[n]))), len(rows))
@@ -123,14 +122,16 @@ def _is_savetxt_header(comment: Row) -> bool:
 
 def _is_prose(title: Record, row: Record) -> bool:
     """Words between spaces name the columns only if they are plain, or fit the rows and rules."""
-    names = trimmed(title)
-    if not title.spaced or _are_plain(names, lettered=True):
+    names = _trimmed(title)
+    if delimiter(title.text) != " ":
         return False
+    if _are_plain(names, lettered=True):  # but not "One configuration per line"
+        return not columns.numbered(names) and all(len(cell) < 2 for cell in row.cells)
     try:
         columns.site_columns(names)
     except ValueError:
         return columns.role(names[-1]) != "tally"
-    return not row.spaced or not _PROSE.isdisjoint(names)
+    return delimiter(row.text) != " " or not _PROSE.isdisjoint(names)
 
 
 def _names(titles: Sequence[Row], width: int, padding: int) -> Row:
@@ -143,6 +144,13 @@ def _names(titles: Sequence[Row], width: int, padding: int) -> Row:
         if (fits or too_long) and not ruled and (_are_plain(title) or not _are_plain(found)):
             found = title
     return found
+
+
+def _lacks_index_name(names: Row, rows: Sequence[Row]) -> bool:
+    """R and pandas print no name above the index. But spaces may also have split a word."""
+    if names[-1].lower() in columns.WORD_NAMES and len(rows[0][-1]) < 3:
+        return False
+    return (_are_plain(names) and not evidence.alike(rows)) or bool(evidence.has_index(rows))
 
 
 def _has_header(rows: Sequence[Row], names: Row, table: Table, said: Said, place: str) -> bool:

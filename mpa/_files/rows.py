@@ -210,13 +210,20 @@ def _without(count: int, blocks: Iterable[Block]) -> Iterator[Block]:
         yield block
 
 
+def _without_repeats(block: Block, repeats: frozenset[str]) -> Block:
+    if not isinstance(block.rows, list) or repeats.isdisjoint(map(str.strip, block.rows)):
+        return block
+    kept = [n for n, line in enumerate(block.rows) if line.strip() not in repeats]
+    return Block([block.numbers[n] for n in kept], [block.rows[n] for n in kept])
+
+
 def _collect(table: Table, found: Layout, meter: Meter, aside: bool) -> Rows:
     parts, repeated = [], 0
     others = {name: Column() for name in found.aside()} if aside else {}
     for block in table.blocks:
-        if (batch := labels.quick(block, found)) is None:
-            batch, again = labels.careful(block, found, table.unit, table.even)
-            repeated += again
+        fresh = _without_repeats(block, found.repeats)
+        repeated += len(block.rows) - len(fresh.rows)
+        batch = labels.quick(fresh, found) or labels.careful(fresh, found, table.unit, table.even)
         parts.append([_narrow(each) for each in batch[:4]])
         added = [
             column.add(cells) for column, cells in zip(others.values(), batch.aside, strict=False)
@@ -227,7 +234,7 @@ def _collect(table: Table, found: Layout, meter: Meter, aside: bool) -> Rows:
     if found.ragged and short.any():
         raise ValueError(f"{table.unit} {numbers[short.argmax()]}: {labels.EMPTY}")
     if repeated:
-        table.notes.append(f"a title or header comes again {repeated:,} times, and is left out")
+        table.notes.append(f"later lines that repeat a title or header are left out: {repeated:,}")
     for name, cells in table.beside.items():
         if aside and len(cells) == len(lengths):
             others.setdefault(name, Column(cells))

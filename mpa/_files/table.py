@@ -9,6 +9,8 @@ from typing import NamedTuple
 from mpa._files.sources import PIECE
 from mpa._runtime.jit import Array
 
+DELIMITERS = ";\t,| "  # the first that stands between cells is the one of a line
+
 _QUOTED = re.compile(r'"[^"]*"')
 _GROUP = re.compile(r'("[^"]*")|(?<![^\s,;|])[\[{(]([\d.,_∞\s]*)[\]})](?![^\s,;|])')
 _NEEDS_QUOTES = re.compile(r'[\s,;|"\[({]')
@@ -43,7 +45,7 @@ class Record(NamedTuple):
     number: int
     cells: list[str]
     padding: int  # the number of empty cells after them
-    spaced: bool  # whether only spaces part the cells, as they do the words of a sentence
+    text: str
 
 
 def blocks(lines: Iterable[tuple[int, str]]) -> Iterator[Block]:
@@ -67,11 +69,10 @@ def records(block: Block) -> Iterator[Record]:
         while found and not found[-1].strip():
             found.pop()
         if found:
-            yield Record(number, found, size - len(found), delimiter(line) == " ")
+            yield Record(number, found, size - len(found), line.strip())
 
 
 def delimiter(line: str) -> str:
-    """The first of semicolon, tab, comma and bar that stands between cells, or else a space."""
     bare = _QUOTED.sub("x", line) if '"' in line else line
     if ";" in bare and ";" in bare.rstrip("; \t"):
         return ";"

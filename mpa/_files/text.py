@@ -23,6 +23,7 @@ _GROUP = re.compile(r"[\[{(]([^\[\]{}()]*)[\]})]")
 _SCAFFOLD = re.compile(r"""(?:np\.|numpy\.)?array|dtype=[\w.'<]+|[\[\]{}()"]""")
 _QUOTED = re.compile(r"""'([^']*)'|"([^"]*)\"""")
 _FLOAT = re.compile(r"\d+\.\d+(e[-+]?\d+)?|inf(inity)?|none", re.IGNORECASE)
+_SEVERAL = re.compile(r""";|['"][\d._][\d._ ,]{2,}['"]""")  # rows in one pair of brackets
 _GAPS = ",; \t"
 _WRAPPED = 55  # characters: NumPy and Mathematica break a long row later than this
 _R_PRINTOUT = re.compile(r'^ *\[1,?\] +[\w"]', re.MULTILINE)
@@ -33,19 +34,19 @@ Pieces = Iterator[tuple[int, str]]  # of text, each with the number of its first
 
 def table(opening: str, rest: Iterable[str], meter: Meter) -> Table:
     """The opening of the text decides whether its rows are lines or lists."""
-    texts, bare = itertools.chain([opening], rest), _uncommented(opening)
+    texts, bare = itertools.chain([opening], rest), uncommented(opening)
     first, printout = _FIRST_LIST.search(bare), _R_PRINTOUT.search(bare)
     if first and _SETTING.fullmatch(bare, first.start()):  # a title such as counts = [1, 1]
         first = None
     if first and not printout:
-        pieces = (_uncommented(text) for _, text in _recut(texts, _after_entry, meter))
-        groups = _recut(pieces, _after_list, meter, several=";'\"")
+        pieces = (uncommented(text) for _, text in _recut(texts, _after_entry, meter))
+        groups = _recut(pieces, _after_list, meter, several=_SEVERAL)
         return Table(blocks(_listed(groups, first.start())))
-    lines = (_lines(line, _uncommented(text)) for line, text in _recut(texts, _after_line, meter))
+    lines = (_lines(line, uncommented(text)) for line, text in _recut(texts, _after_line, meter))
     if printout:
         pairs = itertools.chain.from_iterable(itertools.starmap(zip, lines))
         return Table(blocks(_printed_by_r(pairs)))
-    top = itertools.takewhile(lambda line: not _uncommented(line).strip(), opening.split("\n", 99))
+    top = itertools.takewhile(lambda line: not uncommented(line).strip(), opening.split("\n", 99))
     return Table(lines, comments=[line.lstrip("#%/ \t") for line in top if line.strip()])
 
 
@@ -55,10 +56,12 @@ def is_word(text: str) -> bool:
 
 
 def _recut(
-    texts: Iterable[str], cut: Callable[[str], int], meter: Meter, several: str = ""
+    texts: Iterable[str],
+    cut: Callable[[str], int],
+    meter: Meter,
+    several: re.Pattern[str] | None = None,
 ) -> Pieces:
-    """The same text, cut where `cut` allows. What cannot be cut is one row, unless it has a mark
-    of `several`."""
+    """The same text, cut where `cut` allows. What cannot be cut is one row, or else `several`."""
     waiting, size, enough, line = [], 0, 1, 1
     for text in texts:
         waiting.append(text)
@@ -66,7 +69,7 @@ def _recut(
         if size >= enough:
             text = "".join(waiting)
             end = cut(text)
-            if end or any(mark in waiting[0] for mark in several):
+            if end or (several and several.search(text, 0, PIECE)):
                 meter.require(PER_CHARACTER * size)
             else:
                 meter.require_row(size, f"line {line}")
@@ -83,7 +86,7 @@ def _after_line(text: str) -> int:
     """The end of the last line that does not end within (* *)."""
     end = text.rfind("\n") + 1
     start = text.rfind("(*", 0, end)
-    if start >= 0 and text.find("*)", start, end) < 0 and "(*" in _uncommented(text[:end]):
+    if start >= 0 and text.find("*)", start, end) < 0 and "(*" in uncommented(text[:end]):
         return text.rfind("\n", 0, start) + 1
     return end
 
@@ -104,7 +107,7 @@ def _after_list(text: str) -> int:
     return found.end() if found else last * (len(text) >= PIECE // 2)
 
 
-def _uncommented(text: str) -> str:
+def uncommented(text: str) -> str:
     if any(mark[0] in text and mark in text for mark in _COMMENT_MARKS):
         text = COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
     return _NUMPY_SCALAR.sub(r"\1", text) if "(" in text else text

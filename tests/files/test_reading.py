@@ -3,6 +3,7 @@
 import gzip
 import io
 import itertools
+import json
 import logging
 import tracemalloc
 import types
@@ -46,11 +47,17 @@ def test_json_of_pandas_without_an_object_round_it(frame):
     assert read(frame.to_json(orient="records", lines=True)) == ROWS.tolist()
 
 
+def test_json_with_sorted_keys():
+    rows = np.tile(ROWS, 3).tolist()
+    members = {f"s{k}": {str(n): row[k] for n, row in enumerate(rows)} for k in range(12)}
+    assert read(json.dumps(members, sort_keys=True)) == rows
+
+
 @pytest.mark.parametrize("index", [True, False])
 def test_a_file_in_chunks(frame, index, caplog):
     chunks = "".join(frame[n : n + 5].to_csv(index=index) for n in range(0, 30, 5))
     assert read(chunks) == ROWS.tolist()
-    assert "comes again 5 times" in caplog.text
+    assert "repeat a title or header are left out: 5" in caplog.text
 
 
 def test_a_header_that_is_also_a_configuration_is_left_out_once(caplog):
@@ -69,6 +76,8 @@ def test_workbooks(frame):
     book = pytest.importorskip("openpyxl").Workbook()
     frame["dt"] = [0.5] * 29 + [None]
     assert read(saved(frame.to_excel, startcol=1, engine="openpyxl")) == ROWS.tolist()
+    frame["dt"] = None
+    assert read(saved(frame.to_excel, index=False, engine="openpyxl")) == ROWS.tolist()
     for row in [1, 2, 3], [2, 1, None]:
         book.active.append(row)
     book.create_sheet("Empty")
