@@ -20,6 +20,7 @@ from mpa._queues.diagrams import Diagram
 from mpa._queues.queue import Queue
 from mpa._results.distribution import Distribution
 from mpa._results.loading import load
+from mpa._results.marginal import RationalMarginal, rational_marginal
 from mpa._results.rational import RationalFunctions, rational_functions
 from mpa._ring import Ring
 from mpa._runtime.budget import Cost, TooLargeError
@@ -35,6 +36,7 @@ __all__ = [
     "Line",
     "Queue",
     "RationalFunctions",
+    "RationalMarginal",
     "Report",
     "Ring",
     "TooLargeError",
@@ -48,6 +50,7 @@ __all__ = [
     "oscillator",
     "plot",
     "rational_functions",
+    "rational_marginal",
     "read_configurations",
     "site_block",
     "site_matrices",

@@ -1,6 +1,5 @@
 """The ring: a door that checks arguments and hands each question on."""
 
-import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from fractions import Fraction
@@ -9,11 +8,12 @@ from typing import Literal, overload
 import numpy as np
 
 from mpa._base import RingBase, unwrap
+from mpa._correlations import door
 from mpa._model import formulas, inputs
 from mpa._model.inputs import Discipline, Method, Number, Seed, Whole, Wholes
 from mpa._model.system import Frame, counts_text
-from mpa._model.words import ManyWords, OneWord, Word, Words
-from mpa._observables import fit, marginals
+from mpa._model.words import Label, ManyWords, OneWord, Word, Words
+from mpa._observables import fit
 from mpa._observables.fit import Fit
 from mpa._queues import diagrams
 from mpa._queues.diagrams import Diagram, Setting
@@ -21,6 +21,7 @@ from mpa._queues.rules import check_discipline
 from mpa._runtime.budget import Budget
 from mpa._runtime.jit import Array, Floats
 from mpa._solvers import traces
+from mpa._solvers.job import Job
 
 
 class Ring(RingBase):
@@ -173,40 +174,75 @@ class Ring(RingBase):
         Budget(max_memory, max_seconds).require(diagrams.enumeration_cost(setting), job, instead)
         return diagrams.every(setting)
 
-    def correlation(
-        self, distance: Whole, *, max_memory: float | None = None, max_seconds: float | None = None
-    ) -> Array:
-        """C[a−1, b−1] = P(η_0 = a, η_distance = b), to an absolute 1e-13, without sampling.
-
-        It has a last row and column for the holes only if the ring has holes.
-        """
-        distance = inputs.whole(distance, "distance", -math.inf)
-        size = self._frame.hole - (sum(self.counts) == self.sites)
-        signed = -distance if self._frame.reverse else distance
-        plain = marginals.correlation(self._plain, signed, size, Budget(max_memory, max_seconds))
-        result = np.zeros((size, size))
-        result[np.ix_(self._frame.labels - 1, self._frame.labels - 1)] = plain
-        return result
-
+    # fmt: off
+    @overload
+    def marginal(self, word: Word, sites: Wholes | None = ..., *, exact: Literal[False] = ...,
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> float: ...
+    @overload
+    def marginal(self, word: Word, sites: Wholes | None = ..., *, exact: Literal[True],
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> Fraction: ...
+    @overload
+    def marginal(self, word: Word, sites: Wholes | None = ..., *, exact: bool,
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> float | Fraction: ...
+    # fmt: on
     def marginal(
         self,
         word: Word,
         sites: Wholes | None = None,
         *,
+        exact: bool = False,
         max_memory: float | None = None,
         max_seconds: float | None = None,
-    ) -> float:
-        """The probability that these sites hold these labels, to an absolute 1e-12.
+    ) -> float | Fraction:
+        """The probability that these sites hold these labels, on a ring of any size.
 
-        `sites` defaults to 0, 1, 2, ...; they count round the ring and must be distinct.
+        `sites` defaults to 0, 1, 2, ...; they count round the ring and must be distinct. The error
+        is below 1e-12: relative for up to four consecutive sites, and absolute otherwise.
         """
-        pattern, budget = self._frame.pattern(word, sites), Budget(max_memory, max_seconds)
-        if pattern is None:
-            return 0.0
-        if len(pattern) == self.sites:
-            plain = np.array([pattern[site] for site in range(self.sites)])
-            return self.probability(self._frame.outward(plain).tolist(), **vars(budget))
-        return marginals.pattern(self._plain, pattern, budget)
+        return door.marginal(self._frame, self._local(exact, max_memory, max_seconds), word, sites)
+
+    def window(
+        self,
+        width: Whole,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> Array:
+        """W[a−1, b−1, ...] = P(η_0 = a, η_1 = b, ...) on `width` sites, to an absolute 1e-12.
+
+        Each axis has a last place for the holes only if the ring has holes.
+        """
+        return door.window(self._frame, self._local(exact, max_memory, max_seconds), width)
+
+    def correlation(
+        self,
+        distance: Whole | Wholes,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> Array:
+        """C[a−1, b−1] = P(η_0 = a, η_distance = b), to an absolute 1e-13, without sampling.
+
+        It has a last row and column for the holes only if the ring has holes. A sequence of
+        distances adds a first axis.
+        """
+        return door.correlation(self._frame, self._local(exact, max_memory, max_seconds), distance)
+
+    def profile(
+        self,
+        label: Label | str,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> Array:
+        """R[d, b−1] = P(η_d = b | η_0 = label) for d = 0..L−1, to an absolute 1e-12.
+
+        It has a last column for the holes only if the ring has holes.
+        """
+        return door.profile(self._frame, self._local(exact, max_memory, max_seconds), label)
 
     def currents(self, *, exact: bool = False) -> Array:
         """For each type 1..N, the mean net number of particles that cross a bond to the right in
@@ -230,6 +266,9 @@ class Ring(RingBase):
         return fit.test(
             self._plain, plain, fit.reference(self._plain, Budget(max_memory, max_seconds))
         )
+
+    def _local(self, exact: bool, max_memory: float | None, max_seconds: float | None) -> Job:
+        return Job(self._plain, self._exact(exact), budget=Budget(max_memory, max_seconds))
 
     def _setting(self, discipline: str, exact: bool) -> Setting:
         q = self._q.require_exact("q") if exact else self._q.value

@@ -1,12 +1,20 @@
 """Pictures, with Matplotlib. Each function draws on `ax`, or on a new figure, and returns the axes.
 
-Colours are Okabe and Ito's, or the map viridis; both suit colour-blind readers. Curves differ in
-their dashes as well, for print in grey.
+Colours are Okabe and Ito's, or the maps viridis and RdBu; all suit colour-blind readers. Curves
+differ in their dashes as well, for print in grey.
 """
 
 from mpa._pictures.comparison import comparison
 from mpa._pictures.configurations import diagram, sample
-from mpa._pictures.correlations import correlation
+from mpa._pictures.correlations import correlation, profile
 from mpa._pictures.laws import probabilities, truncation
 
-__all__ = ["comparison", "correlation", "diagram", "probabilities", "sample", "truncation"]
+__all__ = [
+    "comparison",
+    "correlation",
+    "diagram",
+    "probabilities",
+    "profile",
+    "sample",
+    "truncation",
+]

@@ -5,8 +5,9 @@ from pathlib import Path
 import mpa
 
 PACKAGE = Path(mpa.__file__).parent
-LAYERS = "_runtime _model _files _algebra _queues _solvers _lines _observables _results"
-LAYERS += " _base _ring _macdonald macdonald _pictures plot _public __init__ _cli __main__"
+LAYERS = "_runtime _model _files _algebra _queues _solvers _lines _correlations"
+LAYERS += " _observables _results _base _ring _macdonald macdonald"
+LAYERS += " _pictures plot _public __init__ _cli __main__"
 
 
 def imports():

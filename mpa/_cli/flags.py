@@ -83,6 +83,7 @@ _COMMON = {
     "edge": flag("top levels that truncation may spoil (default: 1)", "E", type=number, default=1),
     "unreduced": flag("keep the denominator of Martin's theorem", action="store_true"),
     "distance": flag("between the two sites (default: 1)", "D", type=number, default=1),
+    "label": flag("the type, or . for a hole, from which the ring is seen", "A"),
     "word": flag("a configuration to draw; may be repeated", "WORD", action="append"),
     "output": flag("the picture: .png, .pdf, .svg, ... (default: KIND.png)", "FILE"),
     "max-memory": flag("budget, such as 8G (default: 80%% of what is free)", "BYTES", type=_bytes),

@@ -25,6 +25,7 @@ def register(group: Any) -> None:
         (sample, f"{RING} seed discipline", "--counts 1x1000 --q 0.1"),
         (diagram, f"{RING} seed discipline", "--counts 2,2,1,2 --sites 10 --q 0.3"),
         (correlation, f"{RING} distance", "--counts 1x20 --q 0.3"),
+        (profile, f"{RING} label!", "--counts 100,1 --sites 200 --q 0.5 --label 2"),
         (probabilities, "counts! sites word", "--counts 1,1,1 --sites 4"),
         (comparison, f"{RING} size seed samples {reading.HOW}", EXAMPLE),
         (truncation, f"{RING} word", EXAMPLE),
@@ -69,6 +70,12 @@ def diagram(options: Namespace) -> Any:
 def correlation(options: Namespace) -> Any:
     """A heat map of the joint law of two sites."""
     return plot.correlation(ring_of(options), options.distance)
+
+
+@_saved
+def profile(options: Namespace) -> Any:
+    """The density of each label against the distance from a site that holds --label."""
+    return plot.profile(ring_of(options), options.label)
 
 
 @_saved

@@ -17,7 +17,6 @@ from mpa._model.words import Word, text
 from mpa._results import polynomials
 from mpa._runtime import display, spelling
 from mpa._runtime.budget import OUT_OF_REACH, Budget, Cost
-from mpa._runtime.extras import require
 from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers, check_executor, spans
 from mpa._solvers import integers
@@ -75,16 +74,7 @@ class RationalFunctions(display.Tabular):
 
     def factors(self) -> tuple[int, list[tuple[list[int], int]]]:
         """The denominator as an integer and (cyclotomic polynomial, exponent) pairs, Φ_2 first."""
-        from flint import fmpz_poly
-
-        rest, found = _polynomial(self.denominator), []
-        brackets = formulas.denominator_brackets(self._frame.plain_counts)
-        for order in range(2, max(brackets, default=0) + 1):
-            factor, times = fmpz_poly.cyclotomic(order), 0
-            while rest % factor == 0:
-                rest, times = rest // factor, times + 1
-            found += [(_integers(factor), times)] * (times > 0)
-        return int(rest[0]), found
+        return polynomials.cyclotomic_factors(self.denominator)
 
     def numerator(self, word: Word) -> list[int]:
         return _integers(next(self._numerators(self._frame.inward_one(word)[None])))
@@ -145,14 +135,7 @@ class RationalFunctions(display.Tabular):
 
     def to_sympy(self, word: Word) -> Any:
         """The probability as an expression in the SymPy symbol `q`."""
-        sympy = require("sympy", "sympy")
-
-        def expression(coefficients: list[int]) -> Any:
-            return sympy.Poly(coefficients[::-1], sympy.Symbol("q")).as_expr()
-
-        constant, factors = self.factors()
-        below = (expression(factor) ** -times for factor, times in factors)
-        return sympy.Mul(sympy.Rational(1, constant), expression(self.numerator(word)), *below)
+        return polynomials.sympy_quotient(self.numerator(word), *self.factors())
 
     def save(self, path: archive.FilePath) -> None:
         """Write a file for `mpa.load`. A failure leaves any old file whole."""
