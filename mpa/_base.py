@@ -53,10 +53,13 @@ class RingBase:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, RingBase):
             return NotImplemented
-        return (self._frame, self._q.value) == (other._frame, other._q.value)
+        return self._key() == other._key()
 
     def __hash__(self) -> int:
-        return hash((self._frame, self._q.value))
+        return hash(self._key())
+
+    def _key(self) -> tuple[object, ...]:
+        return self.counts, self.sites, self._q.value, self._frame.plain_weights
 
     # fmt: off
     @overload
@@ -138,7 +141,7 @@ class RingBase:
     ) -> float | Floats:
         """The natural logarithm of `probability`, finite where that underflows."""
         job = self._job(exact, dim, tol, discipline, executor, max_memory, max_seconds)
-        return unwrap(np.vectorize(logarithm, [float])(self._values(word, method, job)))
+        return unwrap(np.vectorize(logarithm, [float])(self._for_logarithms(word, method, job)))
 
     # fmt: off
     @overload
@@ -199,10 +202,11 @@ class RingBase:
 
         Configurations are in lexicographic order, so `law.probabilities() @ Q` is zero.
         """
-        counts, budget = self._frame.plain_counts, Budget(max_memory, max_seconds)
+        counts, weights = self._frame.plain_counts, [each.value for each in self._frame.weights]
         job = f"The generator of counts {self._frame}"
-        budget.require(generator.matrix_cost(counts), job, "use distribution()")
-        return generator.matrix(counts, float(self._q.value))
+        cost = generator.matrix_cost(counts, bool(weights))
+        Budget(max_memory, max_seconds).require(cost, job, "use distribution()")
+        return generator.matrix(counts, self._q.value, weights or None)
 
     def sample(
         self,
@@ -242,7 +246,10 @@ class RingBase:
         """
         generator = inputs.random_generator(rng)
         title = f"counts {self._frame}, q = {self._q}"
-        report = cross_check.run(self._plain, title, generator, Budget(max_memory, max_seconds))
+        job = Job(
+            self._plain, budget=Budget(max_memory, max_seconds), weights=self._frame.plain_weights
+        )
+        report = cross_check.run(job, title, generator)
         if not quiet:
             print(report)
         return report
@@ -256,16 +263,18 @@ class RingBase:
         budget: Budget,
         kept: bool,
     ) -> Iterator[Array]:
-        check_discipline(discipline)
+        self._discipline(discipline)
         check_executor(executor)
+        weights = self._frame.plain_weights
         budget.require(
-            sampler.cost(self._plain, size, kept),
+            sampler.cost(self._plain, size, kept, weights),
             f"Drawing {size:,} samples of counts {self._frame}",
             "draw fewer at a time",
         )
         seed = randomness.entropy(inputs.random_generator(rng))
         return map(
-            self._frame.outward, sampler.batches(self._plain, size, discipline, seed, executor)
+            self._frame.outward,
+            sampler.batches(self._plain, size, discipline, seed, executor, weights),
         )
 
     def _job(
@@ -284,16 +293,26 @@ class RingBase:
             self._exact(exact),
             None if dim is None else inputs.whole(dim, "dim", 1),
             inputs.tolerance(tol),
-            check_discipline(discipline),
+            self._discipline(discipline),
             executor,
             Budget(max_memory, max_seconds),
+            self._frame.plain_weights,
         )
 
     def _exact(self, exact: bool) -> bool:
         """Whether fractions are wanted, once it is clear that the parameters allow them."""
         if inputs.flag(exact, "exact"):
             self._q.require_exact("q")
+            for weight in self._frame.weights:
+                weight.require_exact("weight")
         return bool(exact)
+
+    def _discipline(self, discipline: str) -> str:
+        return check_discipline(discipline)
+
+    def _for_logarithms(self, word: Words, method: str, job: Job) -> Array:
+        """`_values`, of which none has underflowed."""
+        return self._values(word, method, job)
 
     def _values(self, word: Words, method: str, job: Job, quiet: bool = False) -> Array:
         """Floats, decimals or fractions: one for each configuration, in the shape of the batch."""

@@ -25,6 +25,7 @@ from mpa._results.rational import RationalFunctions, rational_functions
 from mpa._ring import Ring
 from mpa._runtime.budget import Cost, TooLargeError
 from mpa._solvers.truncation import TruncationWarning
+from mpa._weighted_ring import WeightedRing
 
 __all__ = [
     "Convoys",
@@ -41,6 +42,7 @@ __all__ = [
     "Ring",
     "TooLargeError",
     "TruncationWarning",
+    "WeightedRing",
     "alternative_matrices",
     "check_algebra",
     "check_relations",

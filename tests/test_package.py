@@ -6,7 +6,7 @@ import mpa
 
 PACKAGE = Path(mpa.__file__).parent
 LAYERS = "_runtime _model _files _algebra _queues _solvers _lines _correlations"
-LAYERS += " _observables _results _base _ring _macdonald macdonald"
+LAYERS += " _observables _results _base _ring _weighted_ring _macdonald macdonald"
 LAYERS += " _pictures plot _public __init__ _cli __main__"
 
 

@@ -18,7 +18,7 @@ import numpy as np
 from mpa._algebra import matrices
 from mpa._algebra.matrices import Matrix
 from mpa._model import formulas, words
-from mpa._model.inputs import Number, Whole, parameter, sequence, whole
+from mpa._model.inputs import Number, Whole, parameter, positive, sequence, whole
 from mpa._runtime import spelling
 from mpa._runtime.arithmetic import Numbers, precise
 from mpa._runtime.budget import Budget, Cost, magnitude
@@ -118,20 +118,24 @@ def _extend(named: dict[str, Matrix], types: int, n: float, inner: list[Matrix])
 
 @np.errstate(under="ignore")
 def recursion(
-    operators: Sequence[Matrix], types: int, gap: float | Fraction | None = None
+    operators: Sequence[Matrix],
+    types: int,
+    gap: float | Fraction | None = None,
+    x: float | Fraction = 1,
 ) -> list[Matrix]:
-    """X_1, ..., X_N, X_∞; or, given gap = 1 − q, their hat matrices.
+    """X_1(x), ..., X_N(x), X_∞(x); or, given gap = 1 − q, their hat matrices.
 
-    Put a factor z on X_1^(1) and on each a_{m,n} with n finite. Then X̂ = (1 − q) dX/dz at z = 1.
+    X(x) has a factor x on X_1^(1) and on each a_{m,n} with n finite, and X̂ = (1 − q) dX/dx at 1.
     """
     named, one = by_name(operators), matrices.identity(1, matrices.is_exact(operators[0]))
-    plain, hats = [one, one.copy()], [one * (gap or 0), one * 0]
+    plain, hats = [one * x, one], [one * (gap or 0), one * 0]
     for each in range(2, types + 1):
         if gap is not None:
             served = [hat + gap * x for hat, x in zip(hats, plain, strict=True)]
             hats = [_extend(named, each, n, served if n < HOLE else hats) for n in labels(each)]
         if gap is None or each < types:
-            plain = [_extend(named, each, n, plain) for n in labels(each)]
+            served = plain if x == 1 else [matrix * x for matrix in plain]
+            plain = [_extend(named, each, n, served if n < HOLE else plain) for n in labels(each)]
     return plain if gap is None else hats
 
 
@@ -190,6 +194,7 @@ def site_matrices(
     q: Number | None = None,
     dim: Whole | None = None,
     *,
+    x: Number = 1,
     operators: Sequence[Any] | None = None,
     exact: bool = False,
     max_memory: float | None = None,
@@ -206,12 +211,18 @@ def site_matrices(
         The number N of particle types.
     q, dim, exact
         As for `oscillator`.
+    x
+        The weight of the site: a factor on X_1^(1), and on each a_{m,n} with n finite.
     operators
         Your own (α, δ, ε) in their place: dense, sparse or exact.
     """
-    types = whole(types, "types", 1)
+    types, weight = whole(types, "types", 1), positive(x, "x")
     chosen = checked_operators(types, q, dim, exact, operators, Budget(max_memory, max_seconds))
-    return dict(enumerate(recursion(chosen, types), 1))
+    if matrices.is_exact(chosen[0]):
+        return dict(enumerate(recursion(chosen, types, x=weight.require_exact("x")), 1))
+    if not 1e-300 < weight.value**types < 1e300:
+        raise ValueError(f"x^types leaves the range of floats for x = {weight}; use exact=True")
+    return dict(enumerate(recursion(chosen, types, x=float(weight.value)), 1))
 
 
 def hat_matrices(

@@ -32,6 +32,11 @@ _RELATION_LEVELS = {2: 8, 3: 6, 4: 4}
 
 _FLAGS = {
     "format": flag("of the output", choices=("table", "csv", "json", "latex"), default="table"),
+    "weights": flag(
+        "one for each site, such as 1,2,1/3 or 5,1x9: the law of the t-PushTASEP",
+        "X,X,...",
+        type=flags.listed,
+    ),
     "integers": flag(
         "how JSON writes coefficients; JavaScript rounds a number above 2^53, but not text",
         choices=INTEGERS,
@@ -41,17 +46,27 @@ _FLAGS = {
 
 
 def register(group: Any) -> None:
+    weighted = {"weights": _FLAGS["weights"]}
     rows = f"format limit all save {BUDGET}"
-    flags.add(group, distribution, f"{RING} {SOLVER} {rows}", EXAMPLE, _FLAGS)
-    names = f"{RING} size seed discipline format {BUDGET}"
-    flags.add(group, sample, names, f"{EXAMPLE} --size 10 --seed 0").set_defaults(size=1)
+    flags.add(group, distribution, f"{RING} weights {SOLVER} {rows}", EXAMPLE, _FLAGS)
+    names = f"{RING} weights size seed discipline format {BUDGET}"
+    flags.add(group, sample, names, f"{EXAMPLE} --size 10 --seed 0", weighted).set_defaults(size=1)
     flags.add(group, relations, f"types! q! dim edge tol exact {BUDGET}", "--types 3 --q 0.3")
     names = f"counts! sites unreduced integers {rows}"
     flags.add(group, polynomials, names, "--counts 1,1,1 --sites 4", _FLAGS)
 
 
-def _head(ring: mpa.Ring, options: Namespace) -> dict[str, Any]:
-    return {"counts": ring.counts, "sites": ring.sites, "q": options.q}
+def _any_ring(options: Namespace) -> mpa.Ring | mpa.WeightedRing:
+    if options.weights is None:
+        return ring_of(options)
+    if options.sites not in (None, len(options.weights)):
+        raise ValueError(f"--sites is {options.sites}, but --weights has {len(options.weights)}")
+    return mpa.WeightedRing(options.counts, options.weights, q=options.q)
+
+
+def _head(ring: mpa.Ring | mpa.WeightedRing, options: Namespace) -> dict[str, Any]:
+    head = {"counts": ring.counts, "sites": ring.sites, "q": options.q}
+    return head | {"weights": options.weights} if options.weights else head
 
 
 def _check_save(path: str | None) -> None:
@@ -84,7 +99,7 @@ def distribution(options: Namespace) -> int:
 
     A table of more than 1,000 rows is cut short. The other formats are streamed in full.
     """
-    ring = ring_of(options)
+    ring = _any_ring(options)
     _check_save(options.save)
     wanted, form = rows_wanted(options), options.format
     law = ring.distribution(**solver(options))
@@ -114,7 +129,7 @@ def sample(options: Namespace) -> int:
 
     They are written as they are drawn. A seed gives the same rows as Ring.sample.
     """
-    ring, size = ring_of(options), inputs.whole(options.size, "--size")
+    ring, size = _any_ring(options), inputs.whole(options.size, "--size")
     budget, form = Budget(**limits(options)), options.format
     batches = ring._batches(size, options.seed, options.discipline, None, budget, kept=False)
     separator = {"table": " ", "csv": ",", "json": ", "}[form]

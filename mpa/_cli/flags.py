@@ -1,6 +1,7 @@
 """The flags that commands share, and what the library's arguments are for them."""
 
 import argparse
+import functools
 import os
 import re
 from collections.abc import Callable, Mapping
@@ -12,24 +13,29 @@ from mpa._solvers.methods import METHODS
 
 Flags: TypeAlias = Mapping[str, dict[str, Any]]
 
-_MOST_TYPES = 10**8
+_MOST_ENTRIES = 10**8
+
+
+def listed(text: str) -> list[str]:
+    """The entries of a list, where 1x10 stands for ten ones."""
+    entries: list[str] = []
+    for entry in re.split(r"\s*[,;]\s*|\s+", text.strip("[](){} ").removesuffix(",")):
+        found = re.fullmatch(r"([^x*]*)[x*](\d+)", entry)
+        value, times = (found[1], float(found[2])) if found else (entry, 1)
+        if len(entries) + times > _MOST_ENTRIES:
+            raise argparse.ArgumentTypeError(f"a list may have at most {_MOST_ENTRIES:,} entries")
+        entries += [value] * int(times)
+    return entries
 
 
 def wholes(text: str) -> list[float]:
-    """Numbers, where 1x10 stands for ten ones."""
-    counts: list[float] = []
-    for entry in re.split(r"\s*[,;]\s*|\s+", text.strip("[](){} ").removesuffix(",")):
-        found = re.fullmatch(r"([^x*]*)(?:[x*](\d+))?", entry)
-        times = float((found and found[2]) or 1)
-        if len(counts) + times > _MOST_TYPES:
-            raise argparse.ArgumentTypeError(f"a ring may have at most {_MOST_TYPES:,} types")
-        try:
-            counts += [number(found[1] if found else entry)] * int(times)
-        except argparse.ArgumentTypeError:
-            raise argparse.ArgumentTypeError(
-                f"{text!r} is not a list of whole numbers such as 1,1,1 or 1x10"
-            ) from None
-    return counts
+    entries = listed(text)
+    try:
+        return list(map(functools.cache(number), entries))
+    except argparse.ArgumentTypeError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a list of whole numbers such as 1,1,1 or 1x10"
+        ) from None
 
 
 def number(text: str) -> float:

@@ -17,9 +17,9 @@ from mpa._runtime.jit import Array
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
-VERSION = 1
+VERSION = 2  # the newest that can be read
 _SIGNATURE = b"mpa-asep format "
-_LONGEST_HEADER = 2**24
+_LONGEST_HEADER = 2**27
 _CHECKSUM_BYTES = 32
 
 
@@ -47,8 +47,11 @@ def replacing(path: FilePath) -> Iterator[IO[bytes]]:
         temporary.unlink(missing_ok=True)
 
 
-def write(path: FilePath, header: dict[str, Any], arrays: Iterable[Array]) -> None:
-    start = b"%s%d\n%s\n" % (_SIGNATURE, VERSION, json.dumps(header, allow_nan=False).encode())
+def write(
+    path: FilePath, header: dict[str, Any], arrays: Iterable[Array], version: int = 1
+) -> None:
+    """`version` is the oldest format that holds this result, so that most releases can read it."""
+    start = b"%s%d\n%s\n" % (_SIGNATURE, version, json.dumps(header, allow_nan=False).encode())
     digest = hashlib.sha256(start)
     with replacing(path) as file:
         file.write(start)
@@ -76,6 +79,7 @@ class Reader:
                 f"{name!r} has format {int(version)}, newer than the format {VERSION} that this "
                 "release reads; upgrade mpa-asep"
             )
+        self.version = int(version)
         second = file.readline(_LONGEST_HEADER)
         try:
             self.header = json.loads(second)

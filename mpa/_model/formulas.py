@@ -103,13 +103,24 @@ def placements(counts: Counts, weights: Sequence[Fraction] | None = None) -> int
     return math.prod(totals[each] for each in occupied(counts))
 
 
-def fits_floats(counts: Counts) -> bool:
+def balanced(weights: Sequence[Fraction]) -> list[Fraction]:
+    """Weights in the same ratios, whose median is 1."""
+    median = sorted(weights)[len(weights) // 2]
+    return [weight / median for weight in weights]
+
+
+def fits_floats(counts: Counts, weights: Sequence[Fraction] | None = None) -> bool:
     """Whether floats can hold a product of L matrices X, by a bound on the number of its terms.
 
-    If so, no entry overflows, and one that underflows cannot grow to matter.
+    If so, no entry overflows, and one that underflows cannot grow to matter. Site weights
+    are `balanced`, and each enters at most once for each line.
     """
     sites, inner = sum(counts), occupied(counts)[:-1]
-    return sum(log_binomial(sites, min(k, sites // 2)) + math.log(k + 1) for k in inner) < 650
+    terms = sum(log_binomial(sites, min(k, sites // 2)) + math.log(k + 1) for k in inner)
+    logs = (
+        math.log(x.numerator) - math.log(x.denominator) for x in balanced(weights or [Fraction(1)])
+    )
+    return terms + (len(counts) - 1) * sum(map(abs, logs)) < 650
 
 
 def _decimal_binomials(pairs: Iterable[tuple[int, int]]) -> Decimal:
@@ -120,8 +131,15 @@ def _decimal_binomials(pairs: Iterable[tuple[int, int]]) -> Decimal:
     return total
 
 
-def decimal_placements(counts: Counts) -> Decimal:
-    """`placements` to 30 digits, inside `precise()`, without its possibly huge integers."""
+def decimal_placements(counts: Counts, weights: Sequence[Fraction] | None = None) -> Decimal:
+    """`placements` to 30 digits, inside `precise()`, without its possibly huge integers.
+
+    Site weights are `balanced`.
+    """
+    if weights is not None:
+        decimals = (Decimal(x.numerator) / x.denominator for x in balanced(weights))
+        totals = elementary(decimals, len(weights) - counts[-1])
+        return math.prod((totals[each] for each in occupied(counts)), start=Decimal(1))
     return _decimal_binomials((sum(counts), each) for each in occupied(counts))
 
 

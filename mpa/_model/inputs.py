@@ -95,6 +95,13 @@ def parameter(value: Any, name: str, *, signed: bool = False) -> Parameter:
     return read
 
 
+def positive(value: Any, name: str) -> Parameter:
+    read = parameter(value, name, signed=True)
+    if read.value <= 0:
+        raise ValueError(f"{name} must be positive, but is {read}")
+    return read
+
+
 def _from_text(text: str, name: str, kind: str) -> Fraction:
     if len(text) > _MOST_DIGITS:
         raise ValueError(f"{name} may have at most {_MOST_DIGITS:,} digits, not {len(text):,}")

@@ -2,7 +2,7 @@
 
 A plain ring has positive counts, the last of which are the holes, and q ≤ 1. Its words use the
 labels 0, 1, ... Empty types are dropped, the weakest type plays the hole if there is none, and
-q > 1 becomes 1/q with the word reversed.
+q > 1 becomes 1/q with the word, and any site weights, reversed.
 """
 
 import contextlib
@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from mpa._model import words
-from mpa._model.inputs import Parameter, sequence, whole
+from mpa._model.inputs import Parameter, positive, sequence, whole
 from mpa._runtime import spelling
 from mpa._runtime.budget import TooLargeError
 from mpa._runtime.jit import Array
@@ -55,6 +55,7 @@ class Frame:
     counts: Counts
     sites: int
     reverse: bool = False
+    weights: tuple[Parameter, ...] = ()  # of the sites, if they have any
 
     @staticmethod
     def of(counts: Any, sites: Any, reverse: bool = False) -> "Frame":
@@ -76,6 +77,28 @@ class Frame:
                 "lower counts or raise sites"
             )
         return Frame(counts, sites, reverse)
+
+    @staticmethod
+    def weighted(counts: Any, weights: Any, reverse: bool = False) -> "Frame":
+        given = sequence(weights, "weights", "[1, 2, 0.5]")
+        if not given:
+            raise ValueError("weights must have one positive number for each site, but is empty")
+        read = tuple(positive(each, f"weights[{site}]") for site, each in enumerate(given))
+        frame = Frame.of(counts, _MOST_SITES)
+        if sum(frame.counts) > len(read):
+            raise ValueError(
+                f"counts holds more particles ({sum(frame.counts)}) than weights has sites "
+                f"({len(read)}); give one weight for each site"
+            )
+        return Frame(frame.counts, len(read), reverse, read)
+
+    @property
+    def is_full(self) -> bool:
+        return sum(self.counts) == self.sites
+
+    @cached_property
+    def plain_weights(self) -> tuple[Fraction, ...] | None:
+        return tuple(each.value for each in self.weights)[:: -1 if self.reverse else 1] or None
 
     @property
     def hole(self) -> int:
@@ -176,7 +199,8 @@ class Frame:
     @property
     def caption(self) -> str:
         """For a table of configurations."""
-        return f"counts {self}" + f" ({self.hole} is a hole)" * (sum(self.counts) < self.sites)
+        return f"counts {self}" + f" ({self.hole} is a hole)" * (not self.is_full)
 
     def __str__(self) -> str:
-        return f"{counts_text(self.counts)} on {self.sites} sites"
+        weights = f" of weights {counts_text(self.weights)}" if self.weights else ""
+        return f"{counts_text(self.counts)} on {self.sites} sites{weights}"

@@ -3,13 +3,12 @@
 import dataclasses
 import math
 import time
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from mpa._model import enumeration, formulas
-from mpa._model.system import Plain
-from mpa._observables import fit
+from mpa._observables import densities, fit
 from mpa._queues import sampler
 from mpa._queues.rules import DISCIPLINES
 from mpa._runtime import display, randomness
@@ -17,11 +16,11 @@ from mpa._runtime.arithmetic import logarithm
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.jit import Array
 from mpa._solvers import methods
-from mpa._solvers.job import Job, Table
+from mpa._solvers.job import LEAST_ACCURATE, Job, stored_words
 
 LEAST_PVALUE = 1e-6
 _SECONDS = 10.0
-_SAMPLES = 20_000
+_SAMPLES, _LEAST_SAMPLES = 20_000, 100
 _MOST_WORDS = 50_000
 _TOLERANCE = {"generator": 1e-9}
 _USUAL_TOLERANCE = 1e-11
@@ -81,34 +80,39 @@ def _cells(row: Row) -> list[str]:
     ]
 
 
-def run(ring: Plain, title: str, rng: "np.random.Generator", budget: Budget) -> CrossCheck:
-    budget = Budget(budget.max_memory, budget.max_seconds or _SECONDS)
-    rows = _method_rows(ring, rng, budget)
-    table = fit.reference(ring, budget)
-    rows += [_sampler_row(ring, discipline, table, rng, budget) for discipline in DISCIPLINES]
+def run(job: Job, title: str, rng: "np.random.Generator") -> CrossCheck:
+    budget = Budget(job.budget.max_memory, job.budget.max_seconds or _SECONDS)
+    job = dataclasses.replace(job, budget=budget)
+    disciplines = DISCIPLINES if job.cyclic else DISCIPLINES[:1]
+    rows = _method_rows(job, disciplines, rng)
+    judge = _judge(job) if job.cyclic else _weighted_judge(job, rng)
+    rows += [_sampler_row(job, discipline, judge, rng) for discipline in disciplines]
     return CrossCheck(title, tuple(rows))
 
 
-def _words(ring: Plain, rng: "np.random.Generator") -> Array:
-    """Every class in random order; or, on a large ring, the two sorted words and random ones."""
-    first = np.repeat(np.arange(len(ring.counts)), ring.counts)
-    if formulas.rough_configurations(ring.counts) / ring.sites <= _MOST_WORDS:
-        return rng.permutation(enumeration.classes(ring.counts)[0])
-    others = rng.permuted(np.tile(first, (max(1, 10**5 // ring.sites), 1)), axis=1)
+def _words(job: Job, rng: "np.random.Generator") -> Array:
+    """Every stored word in random order; or, of many, the two sorted words and random ones."""
+    counts = job.ring.counts
+    if job.stored <= _MOST_WORDS:
+        return rng.permutation(stored_words(counts, job.cyclic)[0])
+    first = np.repeat(np.arange(len(counts)), counts)
+    others = rng.permuted(np.tile(first, (max(1, 10**5 // len(first)), 1)), axis=1)
     return np.vstack([first[::-1], first, others])
 
 
-def _method_rows(ring: Plain, rng: "np.random.Generator", budget: Budget) -> list[Row]:
+def _method_rows(given: Job, disciplines: Sequence[str], rng: "np.random.Generator") -> list[Row]:
     """The first method that runs is the reference for the others."""
     rows, words, reference = [], None, None
-    variants = [(name, DISCIPLINES[0]) for name in methods.METHODS] + [("queues", DISCIPLINES[1])]
+    variants = [(name, disciplines[0]) for name in methods.METHODS]
+    variants += [("queues", discipline) for discipline in disciplines[1:]]
     for name, discipline in variants:
         label = name if discipline == DISCIPLINES[0] else f"{name}, {discipline}"
-        job = Job(ring, discipline=discipline, budget=budget)
-        if not budget.fits(cost := methods.estimate(name, job, 1)):
-            rows.append(Row(label, "skipped", f"needs {cost}"))
+        job = dataclasses.replace(given, discipline=discipline)
+        if not job.budget.fits(cost := methods.estimate(name, job, 1)):
+            reason = cost.detail if math.isinf(cost.memory) else ""
+            rows.append(Row(label, "skipped", reason or f"needs {cost}"))
             continue
-        words = _words(ring, rng) if words is None else words
+        words = _words(job, rng) if words is None else words
         start = time.perf_counter()
         try:
             logs = _log_probabilities(name, job, words)
@@ -136,16 +140,53 @@ def _log_probabilities(name: str, job: Job, words: Array) -> Array:
         while count > 1 and methods.estimate(name, job, count).seconds > seconds:
             count //= 2
         values = methods.probabilities(name, job, words[:count])
-    return np.array([logarithm(value) for value in values.tolist()])
+    logs = np.array([logarithm(value) for value in values.tolist()])
+    return logs if job.cyclic else np.maximum(logs, math.log(LEAST_ACCURATE))
+
+
+class _Judge(NamedTuple):
+    """A test of samples: the fewest that it needs, and their p-value."""
+
+    least: int
+    pvalue: Callable[[Array], float]
+
+
+def _judge(job: Job) -> _Judge:
+    ring, table = job.ring, fit.reference(job.ring, job.budget)
+    return _Judge(fit.least_samples(ring, table), lambda words: fit.test(ring, words, table).pvalue)
+
+
+def _weighted_judge(job: Job, rng: "np.random.Generator") -> _Judge | None:
+    """Counts of configurations on a small ring; on a large one, of the label on a random site."""
+    counts, weights = job.ring.counts, job.weights or ()
+    if job.stored <= _MOST_WORDS and job.budget.fits(methods.estimate("transfer", job, None)):
+        table = methods.distribution("transfer", job)
+        masses, cells = table.values, table.layout.slots
+    elif job.budget.fits(densities.cost(counts, weights, exact=False)):
+        masses = densities.by_site(counts, weights, exact=False).ravel() / len(weights)
+
+        def cells(words: Array) -> Array:
+            sites = rng.integers(len(weights), size=len(words))
+            return sites * len(counts) + words[np.arange(len(words)), sites]
+    else:
+        return None
+
+    def pvalue(words: Array) -> float:
+        return fit._chi_square("", np.bincount(cells(words), minlength=len(masses)), masses).pvalue
+
+    return _Judge(_LEAST_SAMPLES, pvalue)
 
 
 def _sampler_row(
-    ring: Plain, discipline: str, table: Table | None, rng: "np.random.Generator", budget: Budget
+    job: Job, discipline: str, judge: _Judge | None, rng: "np.random.Generator"
 ) -> Row:
-    label, size, least = f"sampler, {discipline}", _SAMPLES, fit.least_samples(ring, table)
+    ring, budget, label, size = job.ring, job.budget, f"sampler, {discipline}", _SAMPLES
+    if judge is None:
+        return Row(label, "skipped", "no exact law is in reach")
+    least = judge.least
 
     def cost(count: int) -> Cost:
-        drawing = sampler.cost(ring, count)
+        drawing = sampler.cost(ring, count, weights=job.weights)
         return Cost(drawing.seconds + count * ring.sites * 5e-8, drawing.memory)
 
     while size > least and not budget.fits(cost(3 * size)):
@@ -154,8 +195,8 @@ def _sampler_row(
     if not budget.fits(cost(size)):
         return Row(label, "skipped", f"{size:,} samples need {cost(size)}")
     start = time.perf_counter()
-    words = np.concatenate(list(sampler.batches(ring, size, discipline, randomness.entropy(rng))))
-    pvalue = fit.test(ring, words, table).pvalue
+    drawn = sampler.batches(ring, size, discipline, randomness.entropy(rng), weights=job.weights)
+    pvalue = judge.pvalue(np.concatenate(list(drawn)))
     status = "ok" if pvalue > LEAST_PVALUE else "FAILED"
     return Row(
         label, status, f"{size:,} samples", pvalue, LEAST_PVALUE, time.perf_counter() - start

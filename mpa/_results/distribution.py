@@ -20,7 +20,7 @@ from mpa._runtime.extras import require
 from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers, spans
 from mpa._solvers import integers
-from mpa._solvers.job import Table
+from mpa._solvers.job import Table, stored_batches
 
 if TYPE_CHECKING:
     import pandas
@@ -33,16 +33,18 @@ else:
 
 
 class Distribution(display.Tabular, Generic[Value]):
-    """The probability of every configuration, stored once for each rotation class.
+    """The probability of every configuration. Without site weights, rotations share one value.
 
     `law[word]` is one probability, and `law[words]` an array of them for an (n, L) array.
     `len(law)` is the number of configurations, and iteration goes through them in lexicographic
-    order. Made by `Ring.distribution` and `mpa.load`.
+    order. Made by a ring's `distribution` and by `mpa.load`.
 
     Attributes
     ----------
     counts, sites, q
         Those of the ring.
+    weights : tuple or None
+        Its site weights, if it has any.
     method : str
         The method that ran.
     error_bound : float
@@ -55,6 +57,10 @@ class Distribution(display.Tabular, Generic[Value]):
         self._frame, self._q, self._table = frame, q, table
         self.counts, self.sites, self.q = frame.counts, frame.sites, q.shown
         self.method, self.error_bound, self.exact = method, table.lost, bool(table.denominator)
+
+    @property
+    def weights(self) -> tuple[float | Fraction, ...] | None:
+        return tuple(each.shown for each in self._frame.weights) or None
 
     def __len__(self) -> int:
         return formulas.configurations(self._frame.plain_counts)
@@ -150,7 +156,7 @@ class Distribution(display.Tabular, Generic[Value]):
     def save(self, path: archive.FilePath) -> None:
         """Write a file for `mpa.load`. A failure leaves any old file whole."""
         table = self._table
-        header = {
+        header: dict[str, Any] = {
             "kind": "exact distribution" if self.exact else "distribution",
             "counts": self.counts,
             "sites": self.sites,
@@ -159,13 +165,16 @@ class Distribution(display.Tabular, Generic[Value]):
             "method": self.method,
             "error_bound": self.error_bound,
         }
-        batches = enumeration.class_batches(self._frame.plain_counts)
+        if weights := self._frame.weights:
+            header["weights"] = [display.number(each.value) for each in weights]
+            header["weight_is_float"] = [each.given is not None for each in weights]
+        batches = stored_batches(self._frame.plain_counts, cyclic=not self.weights)
         arrays: Iterator[Array] = (table.values[table.layout.slots(words)] for words, _ in batches)
         if self.exact:
             width = header["limbs"] = integers.limbs_for(table.denominator)
             numbers: Any = itertools.chain([[table.denominator]], arrays)
             arrays = (integers.to_limbs(each, width) for each in numbers)
-        archive.write(path, header, arrays)
+        archive.write(path, header, arrays, version=2 if weights else 1)
 
     def _view(self) -> display.View:
         def rows() -> Iterator[list[str]]:

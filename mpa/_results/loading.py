@@ -8,7 +8,7 @@ import numpy as np
 
 from mpa._files import archive
 from mpa._files.archive import DamageError, Reader
-from mpa._model import enumeration, formulas, inputs
+from mpa._model import formulas, inputs
 from mpa._model.inputs import Parameter
 from mpa._model.layout import Layout, layout_cost
 from mpa._model.system import Frame
@@ -17,7 +17,7 @@ from mpa._results.rational import RationalFunctions, is_divisor
 from mpa._runtime.budget import Budget, Cost, TooLargeError
 from mpa._runtime.jit import Array
 from mpa._solvers import integers
-from mpa._solvers.job import Table
+from mpa._solvers.job import Table, stored_batches
 from mpa._solvers.methods import MOST_LABELS
 
 _KINDS = ("distribution", "exact distribution", "rational functions")
@@ -53,8 +53,8 @@ def _read(reader: Reader, budget: Budget) -> Distribution | RationalFunctions:
         if kind == _KINDS[2]:
             divisor = [int(text, 16) for text in _field(reader, "divisor", list)]
         else:
-            value = inputs.parameter(_field(reader, "q", str), "q").value
-            q = Parameter(value, float(value) if _field(reader, "q_is_float", bool) else None)
+            q = _parameter(_field(reader, "q", str), _field(reader, "q_is_float", bool))
+            frame = Frame(frame.counts, frame.sites, q.value > 1, _weights(reader, frame.sites))
     except (TypeError, ValueError, OverflowError, TooLargeError) as error:
         raise DamageError(str(error)) from None
     if kind == _KINDS[2]:
@@ -76,28 +76,39 @@ def _read(reader: Reader, budget: Budget) -> Distribution | RationalFunctions:
         or not ((table.values >= 0) & (table.values <= (table.denominator or 1))).all()
     ):
         raise DamageError("it holds a probability outside [0, 1]")
-    frame = Frame(frame.counts, frame.sites, reverse=q.value > 1)
     return Distribution(frame, q, table._replace(lost=float(lost)), _field(reader, "method", str))
 
 
+def _parameter(text: Any, is_float: Any) -> Parameter:
+    value = inputs.parameter(text, "q and each weight").value
+    return Parameter(value, float(value) if is_float else None)
+
+
+def _weights(reader: Reader, sites: int) -> tuple[Parameter, ...]:
+    if reader.version < 2:
+        return ()
+    texts, floats = _field(reader, "weights", list), _field(reader, "weight_is_float", list)
+    weights = tuple(map(_parameter, texts, floats))
+    if not len(texts) == len(floats) == sites or not all(each.value for each in weights):
+        raise DamageError("it lacks a positive weight for each site")
+    return weights
+
+
 def _layout(reader: Reader, frame: Frame, each: int, extra: int, budget: Budget) -> Layout:
-    """The layout, once the file is seen to have `each` bytes for every class and `extra` more."""
-    counts = frame.plain_counts
+    """The layout, once the file is seen to have `each` bytes for every value and `extra` more."""
+    counts, cyclic = frame.plain_counts, not frame.weights
+    stored = formulas.rotation_classes if cyclic else formulas.configurations
     plausible = formulas.rough_configurations(counts) / frame.sites <= 2 * reader.size
-    if (
-        not plausible
-        or len(counts) > MOST_LABELS
-        or reader.size != extra + each * formulas.rotation_classes(counts)
-    ):
+    if not plausible or len(counts) > MOST_LABELS or reader.size != extra + each * stored(counts):
         raise DamageError(f"its length does not fit counts {frame}; it may be cut short")
-    cost = Cost(0, layout_cost(counts).memory + reader.size * (1 + 10 * bool(extra)))
+    cost = Cost(0, layout_cost(counts, cyclic=cyclic).memory + reader.size * (1 + 10 * bool(extra)))
     budget.require(cost, "Loading this file", "use a larger machine")
-    return Layout(counts)
+    return Layout(counts, cyclic=cyclic)
 
 
 def _values(reader: Reader, layout: Layout, dtype: Any, shape: tuple[int, ...]) -> Array:
     values = np.zeros((layout.size, *shape), dtype)
-    for words, _ in enumeration.class_batches(layout.counts):
+    for words, _ in stored_batches(layout.counts, layout.cyclic):
         values[layout.slots(words)] = reader.take(dtype, (len(words), *shape))
     return values
 

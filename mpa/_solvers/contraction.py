@@ -58,8 +58,11 @@ def _indices(part: Oscillator, site: int, counts: Counts, dim: int) -> dict[Hash
     return found
 
 
-def _chain_tensor(part: Oscillator, named: dict[str, Any], dim: int) -> Array:
-    """[levels before and after the site, arrival, departure] for one oscillator."""
+def _chain_tensor(part: Oscillator, named: dict[str, Any], dim: int, x: float) -> Array:
+    """[levels before and after the site, arrival, departure] for one oscillator.
+
+    A particle on its line, or on the first line if it comes after that, brings the factor x.
+    """
     before, after = np.indices((dim, dim)) if not _is_banded(part, dim) else _band(part, dim)
     inside = (before >= 0) & (before < dim) & (after >= 0) & (after < dim)
     types = part.line + 1
@@ -69,7 +72,8 @@ def _chain_tensor(part: Oscillator, named: dict[str, Any], dim: int) -> Array:
         for column, n in enumerate(operators.labels(types)):
             if names := operators.factors(types, m, n):
                 tensor[..., row, column][inside] = entries[names[part.label]]
-    return tensor.sum(axis=-2) if part.line == 1 else tensor
+    tensor[..., :-1] *= x
+    return x * tensor[..., 0, :] + tensor[..., 1, :] if part.line == 1 else tensor
 
 
 def _band(part: Oscillator, dim: int) -> tuple[Array, Array]:
@@ -134,11 +138,12 @@ def cost(job: Job, words: float) -> Cost:
     ring, dim = job.ring, truncation.levels(job)
     chains = math.comb(ring.types, 2)
     if not chains:
-        return Cost(words * 1e-5, 0, detail="no tensors")
+        return Cost(words * 1e-5 + truncation.setup_seconds(job), 0, detail="no tensors")
     if chains > _MOST_OSCILLATORS or chains * ring.sites > _MOST_TENSORS or dim > 2**40:
         return out_of_reach("its network has too many tensors or levels")
     network = _network(ring.counts, dim)
     stored = sum(map(math.prod, set(network.shapes))) * (len(ring.counts) + 6.0) * chains
+    stored *= len(set(job.weights or [1]))
     # Line by line, only the chains of the last line depend on the word.
     again = network.seconds / (30 if network.order == "line by line" and ring.types > 3 else 1)
     detail = (
@@ -149,20 +154,23 @@ def cost(job: Job, words: float) -> Cost:
     return Cost(seconds, 8 * (4 * network.largest + stored), detail=detail)
 
 
+@np.errstate(under="ignore")
 def evaluator(job: Job) -> Evaluator:
     import opt_einsum
 
     ring, dim = job.ring, truncation.levels(job)
-    if ring.types < 2:  # X_1 and X_∞ are the number 1
-        return lambda word: truncation.probability(ring, 1.0)
+    weights, total = np.array(truncation.site_weights(job)), truncation.partition_function(job)
+    if ring.types < 2:  # X_1 and X_∞ are the numbers x and 1
+        return lambda word: truncation.probability(float(weights[word == 0].prod()), total)
     network = _network(ring.counts, dim)
     named = operators.by_name(operators.oscillator(ring.q, dim, **vars(job.budget)))
-    chains = {part: _chain_tensor(part, named, dim) for part in formulas.oscillators(ring.counts)}
+    made = functools.cache(lambda part, x: _chain_tensor(part, named, dim, x))
 
     def tensor(part: Oscillator, site: int) -> Array:
+        whole = made(part, 1 if part.label else weights[site])  # one chain of a line takes x
         if _is_banded(part, dim) and site in (0, ring.sites - 1):  # the offset is 0 at site 0
-            return chains[part].take(part.customers, axis=2 if site else 1)
-        return chains[part]
+            return whole.take(part.customers, axis=2 if site else 1)
+        return whole
 
     tensors = [tensor(*node) for node in network.nodes]
     inner = len(tensors) - (ring.types - 1) * ring.sites
@@ -176,6 +184,6 @@ def evaluator(job: Job) -> Evaluator:
 
     def evaluate(word: Array) -> Probability:
         last = zip(tensors[inner:], np.tile(word, ring.types - 1), strict=True)
-        return truncation.probability(ring, float(contract(*(t[..., n] for t, n in last))))
+        return truncation.probability(float(contract(*(t[..., n] for t, n in last))), total)
 
     return evaluate

@@ -1,7 +1,7 @@
 """What a solver is asked, and what it returns."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from decimal import Decimal
 from fractions import Fraction
@@ -11,13 +11,15 @@ import numpy as np
 
 from mpa._model import enumeration, formulas
 from mpa._model.layout import Layout
-from mpa._model.system import Plain
+from mpa._model.system import Counts, Plain
 from mpa._runtime.budget import Budget
 from mpa._runtime.jit import Array
-from mpa._runtime.workers import Workers
+from mpa._runtime.workers import Workers, spans
 
 Probability: TypeAlias = Decimal | Fraction
 Evaluator: TypeAlias = Callable[[Array], Probability]
+
+LEAST_ACCURATE = 1e-280  # below this, an entry of a table in floats may have lost digits
 
 
 @dataclasses.dataclass(frozen=True)
@@ -30,6 +32,25 @@ class Job:
     executor: Executor | None = None
     budget: Budget = dataclasses.field(default_factory=Budget)
     weights: tuple[Fraction, ...] | None = None  # of the sites
+
+    @property
+    def cyclic(self) -> bool:
+        """Whether the rotations of a word have the same probability, and so share a slot."""
+        return self.weights is None
+
+    @property
+    def stored(self) -> float:
+        """Roughly how many values make the whole law."""
+        words = formulas.rough_configurations(self.ring.counts)
+        return words / self.ring.sites if self.cyclic else words
+
+    @property
+    def bits(self) -> float:
+        """About the length of the common denominator."""
+        return formulas.denominator_bits(*self.ring, self.weights)
+
+    def layout(self) -> Layout:
+        return Layout(self.ring.counts, cyclic=self.cyclic)
 
 
 class Table(NamedTuple):
@@ -50,9 +71,22 @@ class Table(NamedTuple):
         return np.array(fractions, object)[where]
 
 
-def by_class(ring: Plain, words: Array, values: Array, denominator: int = 0) -> Table:
-    """The table with these values for one word of each rotation class."""
-    layout = Layout(ring.counts)
+def stored_batches(counts: Counts, cyclic: bool) -> Iterator[tuple[Array, Array]]:
+    """The words whose values make the whole law, and how many configurations each stands for."""
+    if cyclic:
+        return enumeration.class_batches(counts)
+    parts = spans(formulas.configurations(counts), enumeration.batch_size(sum(counts)))
+    return ((enumeration.words(counts, a, b), np.ones(b - a, np.int64)) for a, b in parts)
+
+
+def stored_words(counts: Counts, cyclic: bool) -> tuple[Array, Array]:
+    """All of `stored_batches` at once."""
+    batches, orbits = zip(*stored_batches(counts, cyclic), strict=True)
+    return np.concatenate(batches), np.concatenate(orbits)
+
+
+def table_of(layout: Layout, words: Array, values: Array, denominator: int = 0) -> Table:
+    """The table with these values for the `stored_words`."""
     stored = np.zeros(layout.size, values.dtype)
     stored[layout.slots(words)] = values
     return Table(layout, stored, denominator)
@@ -60,7 +94,8 @@ def by_class(ring: Plain, words: Array, values: Array, denominator: int = 0) -> 
 
 def evaluate_all(evaluate: Evaluator, words: Array, label: str) -> Array:
     values = np.empty(len(words), object)
-    with Workers(label if len(words) > 1 else "", len(words)) as workers:
+    label = label if len(words) > 1 else ""
+    with Workers(label, len(words)) as workers, np.errstate(under="ignore"):
         for index, word in enumerate(words):
             values[index] = evaluate(word)
             workers.advance()
@@ -69,11 +104,11 @@ def evaluate_all(evaluate: Evaluator, words: Array, label: str) -> Array:
 
 def tabulate(job: Job, evaluate: Evaluator, label: str) -> tuple[Table, float]:
     """A table made word by word, and the mass that it lacks."""
-    words, orbits = enumeration.classes(job.ring.counts)
+    words, orbits = stored_words(job.ring.counts, job.cyclic)
     values = evaluate_all(evaluate, words, label)
     if job.exact:
-        common = formulas.denominator(*job.ring)
+        common = formulas.denominator(*job.ring, job.weights)
         numerators = np.array([int(value * common) for value in values], object)
-        return by_class(job.ring, words, numerators, common), 0.0
+        return table_of(job.layout(), words, numerators, common), 0.0
     floats = values.astype(float)
-    return by_class(job.ring, words, floats), max(0.0, 1 - float((floats * orbits).sum()))
+    return table_of(job.layout(), words, floats), max(0.0, 1 - float((floats * orbits).sum()))

@@ -69,7 +69,7 @@ _UNIFORM = ByWord(lambda job, words: Cost(words * 1e-6, 0, detail="uniform"), _u
 def _solver(name: str, job: Job) -> Whole | ByWord:
     """The method itself, unless the law is uniform and its traces are void or diverge."""
     solver = METHODS[name]
-    void = job.ring.types == 0 or (job.ring.q == 1 and isinstance(solver, ByWord))
+    void = job.ring.types == 0 or (job.ring.q == 1 and job.cyclic and isinstance(solver, ByWord))
     return _UNIFORM if void else solver
 
 
@@ -97,18 +97,20 @@ def candidates(method: Any, job: Job, words: int | None) -> list[str]:
 def estimate(name: str, job: Job, words: int | None) -> Cost:
     """The cost for this many words, or for the whole distribution."""
     solver, counts = _solver(name, job), job.ring.counts
-    classes = formulas.rough_configurations(counts) / job.ring.sites
+    truncates = name in TRUNCATING and solver is not _UNIFORM
     if len(counts) > MOST_LABELS and (solver is not _UNIFORM or words is None):
         cost = out_of_reach(f"no method takes more than {MOST_LABELS} labels")
-    elif name in TRUNCATING and solver is not _UNIFORM and not formulas.fits_floats(counts):
+    elif truncates and job.ring.q == 1 and job.ring.types > 1:
+        cost = out_of_reach("at q = 1 the traces diverge")
+    elif truncates and not formulas.fits_floats(counts, job.weights):
         cost = out_of_reach(formulas.BEYOND_FLOATS)
     elif isinstance(solver, Whole):
         cost = solver.cost(job)
     elif words is not None:
         cost = solver.cost(job, words)
     else:
-        cost, table = solver.cost(job, classes + 1), layout_cost(counts)
-        memory = cost.memory + table.memory + classes * (150 + job.ring.sites)
+        cost, table = solver.cost(job, job.stored + 1), layout_cost(counts, cyclic=job.cyclic)
+        memory = cost.memory + table.memory + job.stored * (150 + job.ring.sites)
         cost = Cost(cost.seconds + table.seconds, memory, detail=cost.detail)
     if math.isnan(cost.seconds + cost.memory):
         cost = OUT_OF_REACH
@@ -131,10 +133,13 @@ def choose(method: Any, job: Job, words: int | None, ring: str) -> str:
     cost = cheapest(method, job, words)
     if not job.budget.fits(cost):
         instead = f"use {call('sample')} or {call('correlation')}, which need no enumeration"
-        usual = Job(job.ring, job.exact, budget=job.budget)
+        if not job.cyclic:
+            instead = f"use {call('sample')} or densities(), which need no enumeration"
+        usual = Job(job.ring, job.exact, budget=job.budget, weights=job.weights)
+        floats = Job(job.ring, weights=job.weights)
         if job.budget.fits(best := cheapest("auto", usual, words)):
             instead = f"use {option('method', best.method)}"
-        elif job.exact and job.budget.fits(cheapest("auto", Job(job.ring), words)):
+        elif job.exact and job.budget.fits(cheapest("auto", floats, words)):
             instead = f"leave out {option('exact', True)}"
         elif words is None and job.budget.fits(cheapest("auto", usual, 1)):
             instead = f"ask for single words with {call('probability')}"
@@ -143,12 +148,12 @@ def choose(method: Any, job: Job, words: int | None, ring: str) -> str:
     return cost.method
 
 
-@np.errstate(under="ignore")
 def distribution(name: str, job: Job) -> Table:
     solver = _solver(name, job)
     if isinstance(solver, Whole):
-        return solver.solve(job)
-    with jit.job(solver.kernel_seconds(job) * formulas.rotation_classes(job.ring.counts)):
+        with np.errstate(under="ignore"):
+            return solver.solve(job)
+    with jit.job(solver.kernel_seconds(job) * job.stored):
         table, lost = tabulate(job, solver.evaluator(job), name)
     if name not in TRUNCATING or solver is _UNIFORM:
         return table
@@ -161,7 +166,6 @@ def is_whole(name: str, job: Job) -> bool:
     return isinstance(_solver(name, job), Whole)
 
 
-@np.errstate(under="ignore")
 def probabilities(name: str, job: Job, words: Array, quiet: bool = False) -> Array:
     """Decimals or fractions for a batch of plain words, by a method that goes word by word."""
     solver = _solver(name, job)

@@ -5,6 +5,7 @@ coefficients with two axes, i and j, for each oscillator. Its k needs no axis: i
 departures from its line, which are those of the word plus the customers in the later queues.
 """
 
+import itertools
 import math
 from decimal import Decimal
 from fractions import Fraction
@@ -20,7 +21,7 @@ from mpa._runtime.arithmetic import Numbers, precise
 from mpa._runtime.budget import Cost, out_of_reach
 from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers
-from mpa._solvers import two_types
+from mpa._solvers import truncation, two_types
 from mpa._solvers.job import Evaluator, Job, Probability
 
 _MOST_TYPES = 7
@@ -35,49 +36,72 @@ def _easier(counts: Counts) -> Counts:
     return min(counts, counts[::-1], key=_states)
 
 
+def _uses_kernel(job: Job) -> bool:
+    return job.ring.types == 2 and job.cyclic and not job.exact
+
+
+def _uses_fractions(job: Job) -> bool:
+    """Site weights that are too far apart for floats are multiplied out exactly."""
+    fits = job.cyclic or formulas.fits_floats(_easier(job.ring.counts), job.weights)
+    return job.exact or not fits
+
+
 def cost(job: Job, words: float) -> Cost:
-    ring, counts = job.ring, _easier(job.ring.counts)
-    if ring.types == 2 and not job.exact:
+    ring, counts, exact = job.ring, _easier(job.ring.counts), _uses_fractions(job)
+    if _uses_kernel(job):
         each = two_types.word_cost(counts)
         return Cost(words * each.seconds, each.memory)
     if ring.types > _MOST_TYPES:
         return out_of_reach(f"this method takes at most {_MOST_TYPES} types")
-    if not (job.exact or formulas.fits_floats(counts)):
+    if not (exact or formulas.fits_floats(counts)):
         return out_of_reach(formulas.BEYOND_FLOATS)
-    bits = formulas.denominator_bits(*ring) if job.exact else 0
-    entry, size = (3e-7 + bits**1.3 * 5e-11, 120 + bits / 4) if job.exact else (2.5e-9, 8)
+    bits = job.bits if exact else 0
+    entry, size = (3e-7 + bits**1.3 * 5e-11, 120 + bits / 4) if exact else (2.5e-9, 8)
     states, passes = _states(counts), ring.types * (ring.types**2 - 1) + 0.01
-    seconds = ring.sites * passes * (1e-5 + states * entry)
-    return Cost(
-        words * seconds, states * size * (2 * ring.types + 4), detail=f"{states:.3g} states"
-    )
+    seconds = words * ring.sites * passes * (1e-5 + states * entry)
+    seconds += truncation.setup_seconds(job) * (1 + bits / 2000)
+    return Cost(seconds, states * size * (2 * ring.types + 4), detail=f"{states:.3g} states")
 
 
 def kernel_seconds(job: Job) -> float:
-    uses_kernel = job.ring.types == 2 and not job.exact
-    return two_types.word_seconds(job.ring.counts) if uses_kernel else 0.0
+    return two_types.word_seconds(job.ring.counts) if _uses_kernel(job) else 0.0
 
 
 def evaluator(job: Job) -> Evaluator:
-    ring = Plain(_easier(job.ring.counts), job.ring.q)
-    count = formulas.placements if job.exact else formulas.decimal_placements
+    ring, exact = Plain(_easier(job.ring.counts), job.ring.q), _uses_fractions(job)
+    mirrored, weights = ring.counts != job.ring.counts, job.weights
+    if weights and mirrored:  # the mirror image chooses the sites without a service
+        weights = tuple(1 / each for each in reversed(weights))
     with precise():
-        placements = count(ring.counts)
+        count = formulas.placements if exact else formulas.decimal_placements
+        placements = count(ring.counts, weights)
+    factors: list[Any] = [1] * ring.sites
+    if weights:
+        factors = (
+            formulas.whole_weights(weights) if exact else [*map(float, formulas.balanced(weights))]
+        )
 
     def evaluate(word: Array) -> Probability:
-        if ring.counts != job.ring.counts:
-            word = ring.types - word[::-1]
+        word = ring.types - word[::-1] if mirrored else word
         if ring.types < 2:
-            weight: Any = Fraction(1) if job.exact else Decimal(1)
-        elif ring.types == 2 and not job.exact:
+            product = math.prod(itertools.compress(factors, word == 0))
+            weight: Any = Fraction(product) if exact else Decimal(product)
+        elif _uses_kernel(job):
             weight = two_types.weight(ring, word)
         else:
-            weight = _Product(ring, job.exact).weight(word)
+            weight = _Product(ring, exact).weight(word, factors)
         with precise():
             probability: Probability = weight / placements
         return probability
 
     return evaluate
+
+
+def _weighed(by_label: dict[float, Array], x: Any) -> dict[float, Array]:
+    """A particle on a line brings the weight of its site."""
+    if x == 1:
+        return by_label
+    return {n: state * x if n < operators.HOLE else state for n, state in by_label.items()}
 
 
 class _Product:
@@ -111,28 +135,28 @@ class _Product:
             lists = two_types.rules(Numbers().scalar(self.ring.q), part.customers, part.alphas)
             return two_types.Rules(*map(Numbers().pack, lists))
 
-    def weight(self, word: Array) -> Probability:
-        """The probability of the word times `placements`."""
+    def weight(self, word: Array, factors: list[Any]) -> Probability:
+        """The probability of the word times `placements`. `factors` has each site's x."""
         state = np.zeros(self.shape, object if self.exact else float)
         state.flat[0] = self.rules[self.parts[0]].powers[0]
         seen = np.zeros(len(self.ring.counts), np.int64)
         with Workers("ordering", len(word)) as workers, np.errstate(under="ignore"):
-            for label in word.tolist():
+            for label, x in zip(word.tolist(), factors, strict=True):
                 seen[label] += 1
-                state = self._site(state, operators.labels(self.ring.types)[label], seen)
+                state = self._site(state, operators.labels(self.ring.types)[label], x, seen)
                 workers.advance()
         for part in self.parts:
             state = (np.diagonal(state) * self.rules[part].traces).sum(axis=-1)
         total: Any = state
         return Fraction(int(total.p), int(total.q)) if self.exact else Decimal(float(total))
 
-    def _site(self, state: Array, label: float, seen: Array) -> Array:
-        """Multiply by X_label, going up the lines with one array for each label on the line."""
+    def _site(self, state: Array, label: float, x: Any, seen: Array) -> Array:
+        """Multiply by X_label(x), going up the lines with one array for each label on the line."""
         by_label = {label: state}
         for types in range(self.ring.types, 1, -1):
             parts = [part for part in self.parts if part.line == types - 1]
             arrived: dict[float, Array] = {}
-            for n, departed in by_label.items():
+            for n, departed in _weighed(by_label, x).items():
                 for m in operators.labels(types - 1):
                     if names := operators.factors(types, m, n):
                         term = departed
@@ -140,7 +164,7 @@ class _Product:
                             term = self._times(term, part, name, seen)
                         arrived[m] = arrived[m] + term if m in arrived else term
             by_label = arrived
-        first, *others = by_label.values()
+        first, *others = _weighed(by_label, x).values()
         return sum(others, first)
 
     def _times(self, state: Array, part: Oscillator, name: str, seen: Array) -> Array:

@@ -4,6 +4,7 @@ A line takes its arrivals one at a time: by type, and from left to right within 
 arrival was no longer matters once it has a service, so diagrams merge into a matrix of chances,
 with a row for each word of arrivals still waiting and a column for each word of services taken.
 The law is invariant under rotation, so one set of services from each rotation class is enough.
+With site weights every set counts, in proportion to the product of the weights of its sites.
 """
 
 import math
@@ -19,7 +20,7 @@ from mpa._queues import rules
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers, spans
-from mpa._solvers.job import Job, Table
+from mpa._solvers.job import Job, Table, stored_words, table_of
 
 _BATCH = 2**20  # entries of the matrices that are handled together
 _HOPELESS = 1e13  # configurations
@@ -52,15 +53,15 @@ def _lines(counts: Counts) -> list[Counts]:
 
 def cost(job: Job) -> Cost:
     counts, sites = job.ring.counts, job.ring.sites
-    table, rough = layout_cost(counts), formulas.rough_configurations
+    table, rough = layout_cost(counts, cyclic=job.cyclic), formulas.rough_configurations
     if rough(counts) > _HOPELESS or sites > 10**4:
         return Cost(rough(counts) * 1e-6, table.memory)
-    bits = formulas.denominator_bits(*job.ring)
-    entry, size = (5e-8 + bits * 1e-10, 50 + bits / 8) if job.exact else (3e-9, 8)
+    entry, size = (5e-8 + job.bits * 1e-10, 50 + job.bits / 8) if job.exact else (3e-9, 8)
     seconds, memory = table.seconds, 0.0
     for line in _lines(counts):
         services, stored = sites - line[-1], 0.0
-        sets = rough((services, line[-1])) / sites + 1
+        sets = rough((services, line[-1])) / (sites if job.cyclic else 1) + 1
+        seconds += 0 if job.cyclic else sets * services * 3e-7
         for label, waiting, taken in _stages(line):
             rows, columns = rough(waiting), rough(taken)
             masks = rough((taken[-1] + 1, services - taken[-1] - 1))
@@ -69,21 +70,33 @@ def cost(job: Job) -> Cost:
             seconds += masks * services * (taken[-1] + 4) * (1e-5 if job.exact else 1e-6)
             stored += 40 * rows + 16 * services * (columns * taken[label] + masks * services)
             memory = max(
-                memory, stored + 4 * size * max(rows * columns, min(sets * rows * columns, _BATCH))
+                memory, stored + 6 * size * max(rows * columns, min(sets * rows * columns, _BATCH))
             )
     return Cost(seconds, memory + table.memory * size / 4)
 
 
 def solve(job: Job) -> Table:
     counts, sites = job.ring.counts, job.ring.sites
-    layout, ways = Layout((counts[0], sites - counts[0])), math.comb(sites, counts[0])
-    first = np.ones(layout.size, object) if job.exact else np.full(layout.size, 1 / ways)
-    table = Table(layout, first, ways if job.exact else 0)
+    served, shares, ways = _services(job, counts[0])
+    layout = Layout((counts[0], sites - counts[0]), cyclic=job.cyclic)
+    table = table_of(layout, ~served, shares, ways)
     total = sum(formulas.rough_configurations(line) for line in _lines(counts))
     with Workers("queues", total) as workers:
         for line in _lines(counts):
             table = _next_line(job, table, line, workers)
     return table
+
+
+def _services(job: Job, count: int) -> tuple[Array, Array, int]:
+    """The sets of services to try, and the chance of each: over a denominator, if exact."""
+    served = stored_words((count, job.ring.sites - count), job.cyclic)[0] == 0
+    if job.weights is None:
+        products, ways = np.ones(len(served), object), math.comb(job.ring.sites, count)
+    else:
+        weights = np.array(formulas.whole_weights(job.weights), object)
+        products = np.array([math.prod(weights[each]) for each in served], object)
+        ways = sum(products)
+    return (served, products, ways) if job.exact else (served, (products / ways).astype(float), 0)
 
 
 def _next_line(job: Job, arrivals: Table, counts: Counts, workers: Workers) -> Table:
@@ -95,14 +108,14 @@ def _next_line(job: Job, arrivals: Table, counts: Counts, workers: Workers) -> T
         new_rows, new_columns = enumeration.words(waiting), enumeration.words(taken)
         moves.append(_assignment(job, label, hole - 1, (rows, new_rows), (columns, new_columns)))
         rows, columns = new_rows, new_columns
-    served = enumeration.classes((sites - counts[-1], counts[-1]))[0] == 0
-    layout, ways = Layout(counts), math.comb(sites, counts[-1])
+    served, shares, ways = _services(job, sites - counts[-1])
+    layout = Layout(counts, cyclic=job.cyclic)
     values = np.zeros(layout.size, start.dtype)
     largest = max(len(start), *(math.prod(move.shape) for move in moves))
     for first, stop in spans(len(served), max(1, _BATCH // largest)):
         batch = served[first:stop]
         places = (2 * np.cumsum(batch, axis=1) - batch) % (2 * columns.shape[1])
-        chances = np.broadcast_to(start[:, None], (len(batch), len(start), 1))
+        chances = np.outer(shares[first:stop], start)[:, :, None]
         for move in moves:
             steps = len(served) * len(moves)
             chances = _assign(chances, move, places)
@@ -110,8 +123,6 @@ def _next_line(job: Job, arrivals: Table, counts: Counts, workers: Workers) -> T
         words = np.full((len(batch), len(columns), sites), hole, np.int8)
         words[np.broadcast_to(batch[:, None], words.shape)] = np.tile(columns.ravel(), len(batch))
         values[layout.slots(words.reshape(-1, sites))] = chances.ravel()
-    if not job.exact:
-        return Table(layout, values / ways)
     return Table(
         layout, values, arrivals.denominator * ways * math.prod(m.denominator for m in moves)
     )

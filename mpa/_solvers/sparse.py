@@ -21,25 +21,29 @@ def cost(job: Job, words: float) -> Cost:
     band = math.prod(float(min(dim, 1.5 * part.customers + 1)) for part in parts)
     build = operators.recursion_cost(max(ring.types, 1), dim)
     each = ring.sites * (1e-4 + rows * band * operators.terms(ring.types) / len(ring.counts) * 1e-9)
-    memory = build.memory + 40 * rows * band
-    return Cost(build.seconds + words * each, memory, detail=f"dim={dim}, {rows:.3g} rows")
+    copies = len(set(job.weights or [1]))
+    memory = copies * build.memory + 40 * rows * band
+    seconds = copies * build.seconds + truncation.setup_seconds(job) + words * each
+    return Cost(seconds, memory, detail=f"dim={dim}, {rows:.3g} rows")
 
 
 def evaluator(job: Job) -> Evaluator:
     ring = job.ring
     oscillator = operators.oscillator(ring.q, truncation.levels(job), **vars(job.budget))
-    site = operators.recursion(oscillator, ring.types)
+    weights, total = truncation.site_weights(job), truncation.partition_function(job)
+    matrices = {x: operators.recursion(oscillator, ring.types, x=x) for x in set(weights)}
 
-    def product(labels: Array, workers: Workers) -> Any:
-        result = site[labels[0]]
-        for label in labels[1:]:
-            result = result @ site[label]
+    def product(word: Array, sites: Array, workers: Workers) -> Any:
+        result, *others = (matrices[weights[site]][word[site]] for site in sites)
+        for matrix in others:
+            result = result @ matrix
             workers.advance()
         return result
 
     def evaluate(word: Array) -> Probability:
+        halves = np.array_split(np.arange(len(word)), 2)
         with Workers("sparse", len(word)) as workers:
-            left, right = (product(half, workers) for half in np.array_split(word, 2))
-        return truncation.probability(ring, float(left.multiply(right.T).sum()))
+            left, right = (product(word, half, workers) for half in halves)
+        return truncation.probability(float(left.multiply(right.T).sum()), total)
 
     return evaluate

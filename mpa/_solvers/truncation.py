@@ -57,8 +57,24 @@ def levels(job: Job) -> int:
     )
 
 
-def probability(ring: Plain, weight: float) -> Decimal:
-    """A truncated weight over the true Z, so that the missing mass is exactly what was lost."""
+def partition_function(job: Job) -> Decimal:
+    """The true Z, of `balanced` site weights. Dividing by it leaves out exactly the mass lost."""
+    counts, q = job.ring
     with precise():
-        queues = formulas.queue_weight(formulas.oscillators(ring.counts), Numbers().scalar(ring.q))
-        return Decimal(Decimal(weight) / (queues * formulas.decimal_placements(ring.counts)))
+        queues = formulas.queue_weight(formulas.oscillators(counts), Numbers().scalar(q))
+        return queues * formulas.decimal_placements(counts, job.weights)
+
+
+def setup_seconds(job: Job) -> float:
+    """The time for Z."""
+    return 0 if job.cyclic else job.ring.sites * (job.ring.sites - job.ring.counts[-1]) * 2e-7
+
+
+def probability(weight: float, total: Decimal) -> Decimal:
+    with precise():
+        return Decimal(weight) / total
+
+
+def site_weights(job: Job) -> list[float]:
+    """The x of each site's X_n(x)."""
+    return list(map(float, formulas.balanced(job.weights))) if job.weights else [1] * job.ring.sites

@@ -100,7 +100,7 @@ def test_polynomials(command):
         (f"sample {RING} --seed -1", "--seed: give a whole number"),
         ("distribution --counts 1x20 --q 0.3", "--max-memory"),
         ("distribution --counts 1x9 --q 0.3 --max-memory 1k", "budget of 1 kB"),
-        ("distribution --counts 1x1000000000000 --q 0.3", "at most 100,000,000 types"),
+        ("distribution --counts 1x1000000000000 --q 0.3", "at most 100,000,000 entries"),
         ("distribution --counts 1x17 --q 0.3", "more than 16 labels. Instead, use 'mpa sample'"),
         (f"distribution {RING} --method transfer --dim 3", "leave out --dim"),
         ("probability --q 0.3", "give either"),

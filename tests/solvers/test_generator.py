@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mpa
-from mpa._solvers import generator
+from mpa._solvers import balance
 
 import reference
 
@@ -30,7 +30,7 @@ def test_iteration_gets_the_rare_states(counts, q):
 
 @pytest.mark.parametrize("spoil", [1 + 1e-9, -1, np.nan])
 def test_a_wrong_solution_is_refused(monkeypatch, spoil):
-    eliminate = generator._eliminate
-    monkeypatch.setattr(generator, "_eliminate", lambda rates: eliminate(rates) * [spoil, *[1] * 5])
+    eliminate = balance._eliminate
+    monkeypatch.setattr(balance, "_eliminate", lambda rates: eliminate(rates) * [spoil, *[1] * 5])
     with pytest.raises(ArithmeticError, match="balance only"):
         mpa.Ring([1] * 4, q=0.3).distribution(method="generator")
