@@ -19,7 +19,7 @@ from mpa._algebra import matrices
 from mpa._algebra.matrices import Matrix
 from mpa._model import formulas, words
 from mpa._model.inputs import Number, Whole, parameter, positive, sequence, whole
-from mpa._runtime import spelling
+from mpa._runtime import spelling, timings
 from mpa._runtime.arithmetic import Numbers, precise
 from mpa._runtime.budget import Budget, Cost, magnitude
 
@@ -31,7 +31,8 @@ def _levels(q: Number, dim: Whole, exact: bool, budget: Budget) -> tuple[list[An
     """q^k and 1 − q^k for k = 0..dim."""
     read, dim = parameter(q, "q"), whole(dim, "dim", 1)
     size = magnitude(math.log(dim) * (2 if exact else 1))
-    budget.require(Cost(size * 4e-6, size * 500), f"An oscillator with {dim} levels", "lower dim")
+    cost = Cost(size * 4 * timings.PYTHON_STEP, size * 500)
+    budget.require(cost, f"An oscillator with {dim} levels", "lower dim")
     with precise():
         base: Any = read.require_exact("q") if exact else Numbers().scalar(read.value)
         powers = formulas.powers(base, dim + 1)
@@ -152,10 +153,11 @@ def recursion_cost(types: int, dim: int, exact: bool = False, fill: float = 1) -
     oscillators = min(types, 10**6) * (min(types, 10**6) - 1) // 2
     if exact:
         entries = magnitude(2 * oscillators * math.log(dim)) * (types + 1)
-        return Cost(entries * types * 3e-6, entries * 150)
+        return Cost(entries * types * timings.FRACTION_STEP, entries * 150)
     entries = magnitude(oscillators * math.log(dim)) * terms(types)
     entries *= magnitude(oscillators * math.log(max(fill, 1))) * (1 - 0.5 / dim) ** (2 * types - 4)
-    return Cost(entries * 3e-8 + magnitude(4 * math.log(types)) * 1e-5, entries * 24)
+    calls = magnitude(4 * math.log(types)) / 10
+    return Cost(entries * timings.SPARSE_ENTRY + calls * timings.SPARSE_CALL, entries * 24)
 
 
 def checked_operators(
@@ -265,7 +267,8 @@ def site_block(
             f"they are {arrival} and {departure}"
         )
     size, budget = magnitude((types - 1) * math.log(max(dim, 2))), Budget(max_memory, max_seconds)
-    budget.require(Cost(size * 5e-8, size * 50), f"A block on {dim} levels", "lower dim")
+    cost = Cost(size * 2 * timings.SPARSE_ENTRY, size * 50)
+    budget.require(cost, f"A block on {dim} levels", "lower dim")
     named = by_name(oscillator(q, dim, **vars(budget)))
     block = _block(named, types, m, n)
     if block is None:

@@ -14,7 +14,7 @@ from mpa._algebra.matrices import Matrix
 from mpa._algebra.residuals import Checker, Grid, Report, Term
 from mpa._model import inputs
 from mpa._model.inputs import Number, Whole
-from mpa._runtime import jit
+from mpa._runtime import jit, timings
 from mpa._runtime.budget import Budget, Cost, magnitude
 from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers, cores
@@ -60,8 +60,9 @@ def _rows(grid: Grid) -> tuple[Array, str]:
 def _check_cost(rows: float, size: float, fill: float, relations: int, exact: bool) -> Cost:
     """`fill` is the mean number of entries in a row of a matrix."""
     if exact:
-        return Cost(relations * size * size * (2e-6 + size * 1e-9), size * size * 400)
-    seconds = relations * rows * (fill * fill * 1e-8 + 2e-8)
+        each = 2 * timings.PYTHON_STEP + 3 * size * timings.FLINT_PRODUCT
+        return Cost(relations * size * size * each, size * size * 400)
+    seconds = relations * rows * (fill * fill + 2) * timings.RELATION_PRODUCT
     return Cost(seconds, size * (30 + 40 * cores()))
 
 

@@ -12,6 +12,7 @@ from mpa._model import inputs, words
 from mpa._model.inputs import Number, Seed, Whole
 from mpa._model.system import counts_text
 from mpa._model.words import Word
+from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.jit import Array
 
@@ -150,7 +151,8 @@ class Line:
         length, generator = inputs.whole(length, "length"), inputs.random_generator(rng)
         budget, inner, q = Budget(max_memory, max_seconds), self._thresholds[1:-1], self._plain_q
         size = min(length, 10**300)
-        least = Cost(size * 2e-8 + len(inner) ** 2 * 2e-4 * (q != 1), 24.0 * size)
+        planning = len(inner) ** 2 * 200 * timings.PYTHON_STEP * (q != 1)
+        least = Cost(size * 2 * timings.FRESH_ENTRY + planning, 24.0 * size)
         budget.require(least, f"A window of {length:,} sites", "take a shorter one")
         if q == 1 or not inner:
             return self._labels[

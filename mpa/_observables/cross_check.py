@@ -11,7 +11,7 @@ import numpy as np
 from mpa._observables import densities, fit
 from mpa._queues import sampler
 from mpa._queues.rules import DISCIPLINES
-from mpa._runtime import display, randomness
+from mpa._runtime import display, randomness, timings
 from mpa._runtime.arithmetic import logarithm
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.jit import Array
@@ -187,7 +187,7 @@ def _sampler_row(
 
     def cost(count: int) -> Cost:
         drawing = sampler.cost(ring, count, weights=job.weights)
-        return Cost(drawing.seconds + count * ring.sites * 5e-8, drawing.memory)
+        return Cost(drawing.seconds + count * ring.sites * 5 * timings.FRESH_ENTRY, drawing.memory)
 
     while size > least and not budget.fits(cost(3 * size)):
         size //= 2

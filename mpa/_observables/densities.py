@@ -19,20 +19,19 @@ import numpy as np
 
 from mpa._model import formulas
 from mpa._model.system import Counts
+from mpa._runtime import timings
 from mpa._runtime.arithmetic import Numbers, fraction_seconds, precise
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers
 
-_DECIMAL_SECONDS = 3e-7  # one step of a recurrence
-
 
 def cost(counts: Counts, weights: Sequence[Fraction], exact: bool) -> Cost:
     sites, distinct = len(weights), len(set(weights))
     bits = sum(x.bit_length() + 1 for x in formulas.whole_weights(weights)) if exact else 0
-    step = 1e-5 + 5 * fraction_seconds(bits) if exact else _DECIMAL_SECONDS
+    step = 4 * (timings.FRACTION_STEP + fraction_seconds(bits)) if exact else timings.DECIMAL_STEP
     memory = sites * (8.0 * len(counts) + 400 + bits) + exact * distinct * len(counts) * bits / 2
-    return Cost(sites * (sites / 2 * _DECIMAL_SECONDS + 2 * distinct * step), memory)
+    return Cost(sites * (sites / 2 * timings.DECIMAL_STEP + 2 * distinct * step), memory)
 
 
 def by_site(counts: Counts, weights: Sequence[Fraction], exact: bool) -> Array:

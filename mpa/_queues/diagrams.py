@@ -14,6 +14,7 @@ import numpy as np
 from mpa._model import formulas
 from mpa._model.system import Frame
 from mpa._queues import rules
+from mpa._runtime import timings
 from mpa._runtime.arithmetic import Numbers, logarithm, precise
 from mpa._runtime.budget import Cost, magnitude
 from mpa._runtime.jit import Array
@@ -128,7 +129,8 @@ def departures(
 def sample_cost(setting: Setting) -> Cost:
     sites, pairs = setting.frame.sites, sum(services for _, services in setting.lines)
     cells = float(sites) * len(setting.lines)
-    return Cost(pairs * (2e-6 + sites * 1e-10) + cells * 1e-7, 150.0 * pairs + 16 * cells)
+    steps = pairs * (2 + sites / 10**4) + cells / 10  # taking a service shifts the list of them
+    return Cost(steps * timings.PYTHON_STEP, 150.0 * pairs + 16 * cells)
 
 
 def sample(setting: Setting, rng: "np.random.Generator") -> Diagram:
@@ -154,7 +156,7 @@ def enumeration_cost(setting: Setting) -> Cost:
         if setting.q and (services < sites or setting.discipline != "standard"):
             total += formulas.log_factorial(services) - formulas.log_factorial(services - before)
         before = services
-    return Cost(magnitude(total) * (1e-5 + sites * len(setting.lines) * 2e-7), 0)
+    return Cost(magnitude(total) * (10 + sites * len(setting.lines) / 5) * timings.PYTHON_STEP, 0)
 
 
 def _assignments(order: Sequence[int], free: list[int], setting: Setting) -> Iterator[Pairs]:

@@ -11,6 +11,7 @@ from mpa._model import formulas, inputs, words
 from mpa._model.inputs import Discipline, Number, Seed, Whole
 from mpa._model.words import Word
 from mpa._queues import diagrams, rules
+from mpa._runtime import timings
 from mpa._runtime.arithmetic import Numbers, fraction_seconds, precise
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.display import shorten
@@ -103,7 +104,7 @@ class Queue:
     ) -> dict[tuple[int, ...], float | Fraction]:
         """The probability of each possible word of departures."""
         unused, states = self._types + 1, self._most_states() if self._q.value else 1
-        seconds = states * len(self._arrivals) * len(self._services) * 1e-6
+        seconds = states * len(self._arrivals) * len(self._services) * timings.PYTHON_STEP
         Budget(max_memory, max_seconds).require(
             Cost(seconds, states * (200 + 8 * len(self._arrivals))), "This law", "use sample()"
         )

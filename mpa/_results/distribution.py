@@ -14,7 +14,7 @@ from mpa._model import enumeration, formulas
 from mpa._model.inputs import Parameter, Whole, whole
 from mpa._model.system import Frame
 from mpa._model.words import ManyWords, OneWord, Word, Words, label_type, text
-from mpa._runtime import display, jit
+from mpa._runtime import display, jit, timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.extras import require
 from mpa._runtime.jit import Array
@@ -118,7 +118,7 @@ class Distribution(display.Tabular, Generic[Value]):
             plain = enumeration.words(self._frame.plain_counts, start + first, start + last)
             result[first:last] = self._table.at(self._frame.orient(plain))
 
-        seconds = len(result) * self.sites * 5e-9
+        seconds = len(result) * self.sites * timings.ARRAY_ENTRY
         with jit.job(seconds), Workers("listing", seconds) as workers:
             workers.cover(fill, len(result), seconds)
         return result

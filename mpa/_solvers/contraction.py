@@ -17,6 +17,7 @@ from mpa._algebra import operators
 from mpa._model import formulas
 from mpa._model.formulas import Oscillator
 from mpa._model.system import Counts
+from mpa._runtime import timings
 from mpa._runtime.budget import Cost, out_of_reach
 from mpa._runtime.jit import Array
 from mpa._solvers import truncation
@@ -130,7 +131,8 @@ def _seconds(info: Any) -> float:
     for _, _, equation, _, blas in info.contraction_list:
         operands, result = equation.replace(",", "").split("->")
         terms, size = (math.prod(map(info.size_dict.get, set(s))) for s in (operands, result))
-        total += 1e-4 + terms * (5e-11 if blas else 3e-9) + size * 1e-8
+        total += timings.SPARSE_CALL + size * timings.FRESH_ENTRY
+        total += terms * (timings.BLAS_PRODUCT if blas else timings.ARRAY_ENTRY)
     return total
 
 
@@ -138,7 +140,9 @@ def cost(job: Job, words: float) -> Cost:
     ring, dim = job.ring, truncation.levels(job)
     chains = math.comb(ring.types, 2)
     if not chains:
-        return Cost(words * 1e-5 + truncation.setup_seconds(job), 0, detail="no tensors")
+        return Cost(
+            words * timings.ARRAY_CALL + truncation.setup_seconds(job), 0, detail="no tensors"
+        )
     if chains > _MOST_OSCILLATORS or chains * ring.sites > _MOST_TENSORS or dim > 2**40:
         return out_of_reach("its network has too many tensors or levels")
     network = _network(ring.counts, dim)
@@ -150,7 +154,7 @@ def cost(job: Job, words: float) -> Cost:
         f"dim={dim}, {len(network.nodes)} tensors {network.order}, {network.flops:.2g} flops, "
         f"largest intermediate {network.largest:.2g}"
     )
-    seconds = network.seconds + (words - 1) * again + stored * 1e-8
+    seconds = network.seconds + (words - 1) * again + stored * timings.FRESH_ENTRY
     return Cost(seconds, 8 * (4 * network.largest + stored), detail=detail)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from mpa._model import enumeration, formulas
 from mpa._model.layout import layout_cost
 from mpa._model.system import Counts
-from mpa._runtime import child
+from mpa._runtime import child, timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers
@@ -62,9 +62,9 @@ def matrix_cost(counts: Counts, weighted: bool) -> Cost:
     sites = sum(counts)
     entries = formulas.rough_configurations(counts)
     if not weighted:
-        return Cost(entries * sites * 3e-7, entries * sites * 80)
+        return Cost(entries * sites * timings.GENERATOR_JUMP, entries * sites * 80)
     entries *= pushing.jumps_from_a_word(counts)
-    return Cost(entries * (3e-7 + sites * 2e-8), entries * 100)
+    return Cost(entries * (timings.GENERATOR_JUMP + sites * timings.GENERATOR_SITE), entries * 100)
 
 
 @np.errstate(under="ignore")
@@ -85,7 +85,8 @@ def _build_cost(job: Job) -> tuple[Cost, float]:
     if not job.cyclic:
         return matrix_cost(counts, True), job.stored * pushing.jumps_from_a_word(counts)
     entries, table = job.stored * min(sites, 2 * (sites - max(counts)) + 1), layout_cost(counts)
-    seconds = sites * (3e-5 + job.stored * min(counts) * 5e-9 + entries * 2e-8)
+    seconds = sites * (3 * timings.ARRAY_CALL + job.stored * min(counts) * timings.ARRAY_ENTRY)
+    seconds += 30 * timings.SPARSE_CALL + sites * entries * timings.GENERATOR_SITE
     return Cost(table.seconds + seconds, table.memory + entries * 100), entries
 
 
@@ -94,11 +95,13 @@ def cost(job: Job) -> Cost:
     square = states * states
     if job.exact:
         bits = math.log2(sum(job.ring.q.as_integer_ratio())) + 1 if job.cyclic else job.bits / 3
-        work = square * (states * 3e-10 + job.bits * 2e-9) * bits / 3 + entries * 5e-6
+        each = states * timings.FLINT_PRODUCT + job.bits * timings.FLINT_LIFTED_BIT
+        work = square * each * bits / 3 + entries * 2 * timings.FRACTION_STEP
         return Cost(build.seconds + work, build.memory + square * 80 + entries * (100 + bits / 4))
     if job.cyclic:
-        return Cost(build.seconds + 3e-3 + entries * job.ring.sites**1.5 * 4e-8, build.memory)
-    seconds = 3e-3 + square * (5e-8 + states * 2e-11)
+        seconds = entries * job.ring.sites**1.5 * timings.GENERATOR_KRYLOV
+        return Cost(build.seconds + seconds, build.memory)
+    seconds = square * (5 * timings.FRESH_ENTRY + states / 3 * timings.BLAS_PRODUCT)
     return Cost(build.seconds + seconds, build.memory + 8 * square + 1e4 * states)
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from mpa._model import formulas
 from mpa._model.inputs import choice
 from mpa._model.layout import layout_cost
-from mpa._runtime import jit
+from mpa._runtime import jit, timings
 from mpa._runtime.arithmetic import precise
 from mpa._runtime.budget import OUT_OF_REACH, Cost, out_of_reach
 from mpa._runtime.jit import Array
@@ -24,7 +24,6 @@ from mpa._solvers.job import Evaluator, Job, Probability, Table, evaluate_all, t
 from mpa._solvers.transfer import method as transfer
 
 MOST_LABELS = 16
-_LOADING_SECONDS = 1.0  # of the compiled kernels, or of SciPy
 
 
 class Whole(NamedTuple):
@@ -63,7 +62,9 @@ def _uniform(job: Job) -> Evaluator:
     return lambda word: value
 
 
-_UNIFORM = ByWord(lambda job, words: Cost(words * 1e-6, 0, detail="uniform"), _uniform)
+_UNIFORM = ByWord(
+    lambda job, words: Cost(words * timings.PYTHON_STEP, 0, detail="uniform"), _uniform
+)
 
 
 def _solver(name: str, job: Job) -> Whole | ByWord:
@@ -123,7 +124,7 @@ def cheapest(method: Any, job: Job, words: int | None) -> Cost:
     def rank(cost: Cost) -> tuple[bool, float]:
         loading = cost.method == "transfer" and jit.worth_compiling(cost.seconds / 10)
         loading |= cost.method == "sparse" and job.dim is None
-        return not job.budget.fits(cost), cost.seconds + loading * _LOADING_SECONDS
+        return not job.budget.fits(cost), cost.seconds + loading * timings.LOADING
 
     return min((estimate(name, job, words) for name in candidates(method, job, words)), key=rank)
 

@@ -17,6 +17,7 @@ from mpa._algebra import operators
 from mpa._model import formulas
 from mpa._model.formulas import Oscillator
 from mpa._model.system import Counts, Plain
+from mpa._runtime import timings
 from mpa._runtime.arithmetic import Numbers, precise
 from mpa._runtime.budget import Cost, out_of_reach
 from mpa._runtime.jit import Array
@@ -56,9 +57,10 @@ def cost(job: Job, words: float) -> Cost:
     if not (exact or formulas.fits_floats(counts)):
         return out_of_reach(formulas.BEYOND_FLOATS)
     bits = job.bits if exact else 0
-    entry, size = (3e-7 + bits**1.3 * 5e-11, 120 + bits / 4) if exact else (2.5e-9, 8)
+    entry = timings.FLINT_ENTRY + bits**1.3 * timings.FLINT_BIT if exact else timings.ARRAY_ENTRY
+    size = 120 + bits / 4 if exact else 8
     states, passes = _states(counts), ring.types * (ring.types**2 - 1) + 0.01
-    seconds = words * ring.sites * passes * (1e-5 + states * entry)
+    seconds = words * ring.sites * passes * (timings.ARRAY_CALL + states * entry)
     seconds += truncation.setup_seconds(job) * (1 + bits / 2000)
     return Cost(seconds, states * size * (2 * ring.types + 4), detail=f"{states:.3g} states")
 

@@ -17,6 +17,7 @@ from mpa._model import enumeration, formulas
 from mpa._model.layout import Layout, layout_cost
 from mpa._model.system import Counts
 from mpa._queues import rules
+from mpa._runtime import timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers, spans
@@ -55,19 +56,23 @@ def cost(job: Job) -> Cost:
     counts, sites = job.ring.counts, job.ring.sites
     table, rough = layout_cost(counts, cyclic=job.cyclic), formulas.rough_configurations
     if rough(counts) > _HOPELESS or sites > 10**4:
-        return Cost(rough(counts) * 1e-6, table.memory)
-    entry, size = (5e-8 + job.bits * 1e-10, 50 + job.bits / 8) if job.exact else (3e-9, 8)
+        return Cost(rough(counts) * timings.PYTHON_STEP, table.memory)
+    entry, size, step = timings.ARRAY_ENTRY, 8.0, timings.PYTHON_STEP
+    if job.exact:
+        entry, size = timings.INTEGER_ENTRY + job.bits * timings.INTEGER_BIT, 50 + job.bits / 8
+        step = 3 * timings.FRACTION_STEP
     seconds, memory = table.seconds, 0.0
     for line in _lines(counts):
         services, stored = sites - line[-1], 0.0
         sets = rough((services, line[-1])) / (sites if job.cyclic else 1) + 1
-        seconds += 0 if job.cyclic else sets * services * 3e-7
+        seconds += 0 if job.cyclic else sets * services * timings.PYTHON_STEP / 3
         for label, waiting, taken in _stages(line):
             rows, columns = rough(waiting), rough(taken)
             masks = rough((taken[-1] + 1, services - taken[-1] - 1))
             seconds += sets * rows * columns * (taken[label] + 1) * entry * min(sites, 3)
-            seconds += (rows + columns * taken[label]) * 1e-6 + sites * taken[label] * 2e-5
-            seconds += masks * services * (taken[-1] + 4) * (1e-5 if job.exact else 1e-6)
+            seconds += (rows + columns * taken[label]) * timings.PYTHON_STEP
+            seconds += sites * taken[label] * 2 * timings.ARRAY_CALL
+            seconds += masks * services * (taken[-1] + 4) * step
             stored += 40 * rows + 16 * services * (columns * taken[label] + masks * services)
             memory = max(
                 memory, stored + 6 * size * max(rows * columns, min(sets * rows * columns, _BATCH))

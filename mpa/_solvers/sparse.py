@@ -7,6 +7,7 @@ import numpy as np
 
 from mpa._algebra import operators
 from mpa._model import formulas
+from mpa._runtime import timings
 from mpa._runtime.budget import Cost, magnitude
 from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers
@@ -20,7 +21,8 @@ def cost(job: Job, words: float) -> Cost:
     rows = magnitude(len(parts) * math.log(dim))
     band = math.prod(float(min(dim, 1.5 * part.customers + 1)) for part in parts)
     build = operators.recursion_cost(max(ring.types, 1), dim)
-    each = ring.sites * (1e-4 + rows * band * operators.terms(ring.types) / len(ring.counts) * 1e-9)
+    terms = rows * band * operators.terms(ring.types) / len(ring.counts)
+    each = ring.sites * (timings.SPARSE_CALL + terms * timings.SPARSE_PRODUCT)
     copies = len(set(job.weights or [1]))
     memory = copies * build.memory + 40 * rows * band
     seconds = copies * build.seconds + truncation.setup_seconds(job) + words * each

@@ -8,6 +8,7 @@ import numpy as np
 
 from mpa._model import formulas
 from mpa._model.system import Plain
+from mpa._runtime import timings
 from mpa._runtime.arithmetic import Numbers, fraction_seconds, precise
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.jit import Array
@@ -30,7 +31,7 @@ def total(ring: Plain, exact: bool, budget: Budget) -> Decimal | Fraction:
             queues = formulas.queue_weight(formulas.oscillators(counts), Numbers().scalar(q))
             return formulas.decimal_placements(counts) * queues
     bits += len(counts) ** 2 * ring.sites * math.log2(q.denominator) / 6
-    cost = Cost(fraction_seconds(bits) + len(counts) ** 2 * 1e-5, bits)
+    cost = Cost(fraction_seconds(bits) + len(counts) ** 2 * 3 * timings.FRACTION_STEP, bits)
     budget.require(cost, "The exact partition function", "use log_probability()")
     return formulas.placements(counts) * formulas.queue_weight(formulas.oscillators(counts), q)
 

@@ -17,6 +17,7 @@ from fractions import Fraction
 
 from mpa._model import formulas
 from mpa._model.system import Plain
+from mpa._runtime import timings
 from mpa._runtime.arithmetic import Numbers, precise
 from mpa._runtime.portable import log_fraction
 from mpa._solvers.job import Job
@@ -67,7 +68,8 @@ def partition_function(job: Job) -> Decimal:
 
 def setup_seconds(job: Job) -> float:
     """The time for Z."""
-    return 0 if job.cyclic else job.ring.sites * (job.ring.sites - job.ring.counts[-1]) * 2e-7
+    steps = 0 if job.cyclic else job.ring.sites * sum(job.ring.counts[:-1])
+    return steps * timings.DECIMAL_STEP
 
 
 def probability(weight: float, total: Decimal) -> Decimal:

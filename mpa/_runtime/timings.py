@@ -1,0 +1,33 @@
+"""Seconds for one unit of each kind of work, on two cores: every fitted constant of the estimates.
+
+They choose methods and refuse jobs, and never change a result. To refit them on another machine or
+after a change, run `python benchmarks/refit.py` and copy the values that it prints.
+"""
+
+# Any code
+PYTHON_STEP = 1e-6  # a turn of a short loop
+ARRAY_CALL = 1e-5  # a call of NumPy on a small array
+ARRAY_ENTRY = 3e-9  # an entry in one pass of NumPy
+FRESH_ENTRY = 1e-8  # an entry of an array that is built or copied out of order
+SPARSE_CALL = 1e-4  # a call of scipy.sparse or opt_einsum
+SPARSE_ENTRY = 3e-8  # an entry of a sparse matrix that is built
+BLAS_PRODUCT = 5e-11  # a multiplication and addition in a dense product
+LOADING = 1.0  # the compiled kernels, or SciPy
+
+# Exact and 40-digit arithmetic
+DECIMAL_STEP = 2.5e-7  # a multiplication and addition
+FRACTION_STEP = 3e-6  # the same on short fractions
+FRACTION_SQUARED_BIT = 1e-11  # the reduction of a long one
+INTEGER_ENTRY = 5e-8  # a Python integer in one pass of NumPy
+INTEGER_BIT = 1e-10  # and each of its bits
+FLINT_ENTRY = 3e-7  # a FLINT fraction or term in one pass
+FLINT_BIT = 5e-11  # and each of its bits, to the power 1.3
+FLINT_PRODUCT = 3e-10  # a multiplication and addition in a dense product or solve
+FLINT_LIFTED_BIT = 2e-9  # a bit of the solution, for each entry of the matrix
+
+# The methods that judge
+GENERATOR_JUMP = 3e-7  # listing a jump, and finding its target by search
+GENERATOR_SITE = 2e-8  # a site of a jump's target
+GENERATOR_KRYLOV = 4e-8  # a jump, times L^1.5 for the number of iterations
+SPARSE_PRODUCT = 1e-9  # a term of a product of the X_n^(N)
+RELATION_PRODUCT = 1e-8  # a term in the check of a relation
