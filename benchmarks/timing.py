@@ -30,8 +30,13 @@ def shuffled(counts: list[int]) -> Any:
     return np.random.default_rng(0).permutation(np.repeat(np.arange(len(counts)) + 1, counts))
 
 
+def run(source: str) -> Any:
+    """The value of an expression in the public names of mpa."""
+    return eval(source, {name: getattr(mpa, name) for name in mpa.__all__} | {"shuffled": shuffled})
+
+
 def _measure(source: str) -> tuple[float, float]:
-    spent = seconds(lambda: eval(source, {**vars(mpa), "shuffled": shuffled}))
+    spent = seconds(lambda: run(source))
     unit = 1 if sys.platform == "darwin" else 1024
     return spent, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
 

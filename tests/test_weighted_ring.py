@@ -209,7 +209,7 @@ def test_a_file_of_format_2():
 
 def test_equal_by_value():
     ring = mpa.WeightedRing([1, 1], [1, 0.5, "1/3"], q=0.3)
-    same = [eval(repr(ring), vars(mpa)), mpa.WeightedRing([1, 1], [1.0, "1/2", "1/3"], q="0.3")]
+    same = [eval(f"mpa.{ring!r}"), mpa.WeightedRing([1, 1], [1.0, "1/2", "1/3"], q="0.3")]
     others = [mpa.WeightedRing([1, 1], [1, 1, 1], q=0.3), mpa.Ring([1, 1], 3, q=0.3)]
     assert len({ring, *same, *others}) == 3
 

@@ -49,7 +49,9 @@ def test_a_wrong_method_fails(monkeypatch, factor):
 def test_a_wrong_sampler_fails(monkeypatch):
     true = sampler.batches
     monkeypatch.setattr(
-        sampler, "batches", lambda ring, *rest: true(ring._replace(q=ring.q / 2), *rest)
+        sampler,
+        "batches",
+        lambda ring, *rest, **more: true(ring._replace(q=ring.q / 2), *rest, **more),
     )
     report = mpa.Ring([1, 1, 1], 4, q=0.3).cross_check(0, quiet=True)
     assert statuses(report)["sampler, standard"] == "FAILED"
