@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Literal, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mpa._base import RingBase, unwrap
 from mpa._correlations import door
@@ -252,20 +253,31 @@ class Ring(RingBase):
         return np.array(values, object if exact else float)
 
     def goodness_of_fit(
-        self, samples: Words, *, max_memory: float | None = None, max_seconds: float | None = None
+        self,
+        samples: Words,
+        *,
+        independent: bool = True,
+        weights: ArrayLike | None = None,
+        runs: ArrayLike | None = None,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
     ) -> Fit:
-        """Test whether an (n, L) array of samples has this ring's stationary law.
+        """Test whether an (n, L) array of a simulator's output has this ring's stationary law.
 
-        The samples must be independent: thin the output of a Markov chain first. If the ring can
-        be enumerated, counts of rotation classes meet a chi-square test, with rare classes pooled.
-        If not, local statistics whose means are known exactly meet Hotelling's test.
+        Print the result for the pairs of neighbours that are most off, and the likely mistake.
+
+        Parameters
+        ----------
+        independent
+            False for rows in time order, evenly spaced. The burn-in is then left out, and a run
+            too short to judge raises ValueError. `weights` and `runs` imply False.
+        weights
+            For a row at each jump: how long each row lasted.
+        runs
+            For several trajectories: the number or name of the run of each row.
         """
-        plain = self._frame.inward(samples, "samples")
-        if plain.ndim != 2:
-            raise ValueError(f"samples must have the shape (n, {self.sites}), not {plain.shape}")
-        return fit.test(
-            self._plain, plain, fit.reference(self._plain, Budget(max_memory, max_seconds))
-        )
+        budget = Budget(max_memory, max_seconds)
+        return fit.judge(self._frame, self._plain, samples, independent, weights, runs, budget)
 
     def _local(self, exact: bool, max_memory: float | None, max_seconds: float | None) -> Job:
         return Job(self._plain, self._exact(exact), budget=Budget(max_memory, max_seconds))
