@@ -172,7 +172,7 @@ def _weighted_judge(job: Job, rng: "np.random.Generator") -> _Judge | None:
         return None
 
     def pvalue(words: Array) -> float:
-        return fit._chi_square("", np.bincount(cells(words), minlength=len(masses)), masses).pvalue
+        return fit.chi_square("", np.bincount(cells(words), minlength=len(masses)), masses).pvalue
 
     return _Judge(_LEAST_SAMPLES, pvalue)
 
