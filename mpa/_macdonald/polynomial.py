@@ -1,0 +1,282 @@
+"""The public object: it checks arguments, keeps the expansion, and writes it out."""
+
+import functools
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+
+from numpy.typing import NDArray
+
+from mpa._macdonald import expansion, notation, shapes
+from mpa._macdonald.coefficient import Coefficient
+from mpa._macdonald.evaluation import Evaluation
+from mpa._macdonald.expansion import Value
+from mpa._macdonald.index import Index
+from mpa._macdonald.notation import LATEX, TEXT, Notation
+from mpa._macdonald.parameters import Point
+from mpa._macdonald.shapes import Parts
+from mpa._model import inputs
+from mpa._model.inputs import Number
+from mpa._runtime import display, spelling
+from mpa._runtime.budget import Budget, Cost
+from mpa._runtime.extras import require
+from mpa._runtime.workers import Workers
+
+if TYPE_CHECKING:
+    import sympy
+
+Basis: TypeAlias = Literal["x", "m"]
+Numbers: TypeAlias = Sequence[Number] | NDArray[Any]
+
+BASES = ("x", "m")
+HEADER = ("monomial", "coefficient")
+
+_UNASKED = Budget(max_seconds=2)  # for work that nobody asked for: a display, or a look for a pole
+_TEXT_SECONDS = 3e-6  # to write one term of a numerator, or one variable
+
+
+class Form(NamedTuple):
+    """What it takes to hand out a variable of a monomial, or a term of a numerator."""
+
+    seconds: float
+    memory: float
+    listed: bool = False  # whether only the variables count, since the coefficients are shared
+
+
+KEPT, STREAMED = Form(0, 0), Form(_TEXT_SECONDS, 0)
+_LISTED, _LATEX = Form(_TEXT_SECONDS / 10, 24, listed=True), Form(_TEXT_SECONDS, 60)
+_SYMPY = Form(10 * _TEXT_SECONDS, 150)
+
+
+def written(value: Value, style: Notation, monomial: str = "") -> str:
+    if isinstance(value, Coefficient):
+        return style.quotient(value._quotient(), monomial)
+    exact = isinstance(value, Fraction)
+    return style.quotient(
+        notation.Quotient.of(Fraction(value)) if exact else float(value), monomial
+    )
+
+
+def latex_terms(terms: Iterable[tuple[Parts, Value]], basis: Basis) -> Iterator[str]:
+    name = LATEX.orbit if basis == "m" else LATEX.monomial
+    return notation.signed(written(value, LATEX, name(powers)) for powers, value in terms)
+
+
+def rows(terms: Iterable[tuple[Parts, Value]], basis: Basis) -> Iterator[tuple[str, str]]:
+    name = TEXT.orbit if basis == "m" else TEXT.monomial
+    return ((name(powers) or "1", written(value, TEXT)) for powers, value in terms)
+
+
+class Polynomial(display.Tabular):
+    """F_μ or P_λ, made by `asep` or `symmetric`. Nothing is expanded until its terms are needed.
+
+    Where a method takes `basis`, "x" stands for the monomials x^ν. For P, "m" stands for the
+    monomial symmetric polynomials m_ν, of which there are far fewer.
+
+    Attributes
+    ----------
+    parts : tuple of int
+        μ or λ.
+    symmetric : bool
+        Whether this is P.
+    q, t : Fraction, float or None
+        Macdonald's parameters as they were given; None for a symbol.
+    """
+
+    def __init__(self, index: Index, point: Point) -> None:
+        self.parts, self.symmetric = index
+        self.q, self.t = (value and value.shown for value in point)
+        self._index, self._point = index, point
+        self._expansion: dict[Parts, Value] | None = None
+
+    def __eq__(self, other: object) -> bool:
+        """Whether the two were made from the same arguments."""
+        return self._key() == other._key() if isinstance(other, Polynomial) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[object, ...]:
+        return self._index, *(value and value.value for value in self._point)
+
+    def __call__(
+        self,
+        x: Numbers,
+        q: Number | None = None,
+        t: Number | None = None,
+        *,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> Fraction | float:
+        """The value at real x, q and t, without the expansion.
+
+        It is a Fraction if no argument is a float, and otherwise a float within 1e-12 relative,
+        whatever cancels. At a pole in (q, t) it raises `PoleError`.
+        """
+        return self._evaluation(x, q, t).run(Budget(max_memory, max_seconds))
+
+    def _evaluation(
+        self, x: Numbers, q: Number | None, t: Number | None, exact: bool = True
+    ) -> Evaluation:
+        point, name = self._point.updated(q, t), spelling.option("x")
+        entries = inputs.sequence(x, name, "[1, 0.5, '2/3']")
+        if len(entries) != len(self.parts):
+            raise ValueError(
+                f"{name} must have a value for each of the {len(self.parts)} variables of "
+                f"{self._index}, but has {len(entries)}"
+            )
+        if point.symbols:
+            missing = " and ".join(map(spelling.option, point.symbols))
+            raise TypeError(f"the value of {self._index} needs a value for {missing} too")
+        read = [inputs.parameter(v, f"x_{i}", signed=True) for i, v in enumerate(entries, 1)]
+        exact = exact and point.exact and all(each.given is None for each in read)
+        values = [each.value for each in read]
+        return Evaluation(self._index, self._point, point, values, exact)
+
+    def cost(
+        self, x: Numbers | None = None, q: Number | None = None, t: Number | None = None
+    ) -> Cost:
+        """An estimate for `terms()`, or with arguments for the value there."""
+        if x is None and q is None and t is None:
+            return self._cost("x", _LISTED)
+        return self._evaluation([1] * len(self.parts) if x is None else x, q, t).cost
+
+    def _cost(self, basis: Basis, form: Form) -> Cost:
+        index, done = self._index, self._expansion is not None
+        cost = Cost(0, 0, "kept") if done else expansion.cost(index, self._point)
+        if not index.within_reach or form == KEPT:
+            return cost
+        size, count = (
+            index.size(self._point),
+            self._count(basis) if done else index.most_terms(basis == "x"),
+        )
+        each = len(self.parts) + (not form.listed) * 0.3 * size.terms * (1 + size.bits / 200)
+        pieces = min(count, 1e100) * each
+        return Cost(
+            cost.seconds + pieces * form.seconds, cost.memory + pieces * form.memory, cost.method
+        )
+
+    def _expand(self, basis: Basis, budget: Budget, form: Form) -> None:
+        collected = spelling.option("basis", "m")
+        if inputs.choice(basis, "basis", BASES) == "m" and not self.symmetric:
+            raise ValueError(f"{collected} is for the symmetric P alone; leave it out for F")
+        ways = [f"use {collected}"] * (self.symmetric and basis == "x" and form != KEPT)
+        if symbols := self._point.symbols:
+            self._point.require_exact()
+            ways.append(f"give {' and '.join(map(spelling.option, symbols))} a value")
+        instead = ", or ".join([*ways, f"evaluate it at a point {spelling.option('x')}"])
+        budget.require(self._cost(basis, form), f"The expansion of {self._index}", instead)
+        if self._expansion is None:
+            self._expansion = expansion.terms(self._index, self._point)
+
+    def _count(self, basis: Basis) -> int:
+        assert self._expansion is not None
+        if self.symmetric and basis == "x":
+            return sum(map(shapes.count_rearrangements, self._expansion))
+        return len(self._expansion)
+
+    def _terms(self, basis: Basis, label: str = "") -> Iterator[tuple[Parts, Value]]:
+        """Once expanded. The terms of P come in runs that share a coefficient."""
+        assert self._expansion is not None
+        spread = self.symmetric and basis == "x"
+        with Workers(label, min(self._count(basis), 1e100)) as workers:
+            for powers, value in self._expansion.items():
+                for each in shapes.rearrangements(powers) if spread else (powers,):
+                    yield each, value
+                    workers.advance()
+
+    def terms(
+        self,
+        basis: Basis = "x",
+        *,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> dict[tuple[int, ...], Coefficient | Fraction | float]:
+        """{exponents: coefficient} for the terms that are not zero.
+
+        A coefficient is a `Coefficient` if q or t is a symbol. Otherwise it is a Fraction, or the
+        nearest float if q or t is a float.
+        """
+        self._expand(basis, Budget(max_memory, max_seconds), _LISTED)
+        return dict(self._terms(basis, "listing"))
+
+    def to_latex(
+        self,
+        basis: Basis = "x",
+        *,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> str:
+        """The sum of the terms, without dollar signs."""
+        self._expand(basis, Budget(max_memory, max_seconds), _LATEX)
+        return " ".join(latex_terms(self._terms(basis, "writing"), basis))
+
+    def to_sympy(
+        self, *, max_memory: float | None = None, max_seconds: float | None = None
+    ) -> "sympy.Expr":
+        """An expression in the symbols `x1`, `x2`, ..., and `q` and `t` unless they were given."""
+        sympy = require("sympy", "sympy")
+        self._expand("x", Budget(max_memory, max_seconds), _SYMPY)
+        x, converted = sympy.symbols(f"x1:{len(self.parts) + 1}"), functools.cache(sympy.sympify)
+        terms = self._terms("x", "converting")
+        return sympy.Add(*[sympy.Mul(converted(c), *map(pow, x, powers)) for powers, c in terms])
+
+    @property
+    def _title(self) -> str:
+        return f"{self._index}{' at ' * bool(self._point.given)}{self._point}"
+
+    def _heading(self, basis: Basis) -> str:
+        count = self._count(basis)
+        return f"{self._title}: {count:,} term{'s' * (count > 1)}"
+
+    def __repr__(self) -> str:
+        return f"<Polynomial {self._title}>"
+
+    @property
+    def _shown_basis(self) -> Basis:
+        return "m" if self.symmetric else "x"
+
+    def _obstacle(self) -> str:
+        """Expand for a display, or say why not."""
+        if not _UNASKED.fits(cost := self._cost(self._shown_basis, KEPT)):
+            return f"not expanded: terms() would take an estimated {cost}"
+        try:
+            self._expand(self._shown_basis, _UNASKED, KEPT)
+        except (ValueError, OverflowError) as error:
+            return f"not expanded: {error}"
+        return ""
+
+    def _view(self) -> display.View:
+        if note := self._obstacle():
+            return display.View(self._title, HEADER, [], 0, [note])
+        basis = self._shown_basis
+        found = rows(self._terms(basis), basis)
+        return display.View(self._heading(basis), HEADER, found, self._count(basis))
+
+    def _repr_latex_(self) -> str | None:
+        basis = self._shown_basis
+        if self._obstacle() or self._count(basis) > display.SHOWN_ROWS:
+            return None
+        return notation.for_notebook(" ".join(latex_terms(self._terms(basis), basis)))
+
+    def _repr_html_(self) -> str | None:  # type: ignore[override]
+        return None if self._repr_latex_() else super()._repr_html_()  # which a notebook prefers
+
+
+def made(given: object, symmetric: bool, q: Number | None, t: Number | None) -> Polynomial:
+    """From a user's arguments. A pole is named now if that is quick, and else on first use."""
+    name = spelling.either("partition" if symmetric else "mu", "PARTS")
+    entries = inputs.sequence(given, name, "(2, 1, 0)")
+    parts = tuple(inputs.whole(entry, f"each part of {name}") for entry in entries)
+    if not parts:
+        raise ValueError(f"{name} must have a part for each variable, but is empty")
+    if symmetric and any(a < b for a, b in itertools.pairwise(parts)):
+        ordered = Index(tuple(sorted(parts, reverse=True)), True)
+        raise ValueError(f"{name} must be in decreasing order, as in {ordered}")
+    index, point = Index(parts, symmetric), Point().updated(q, t)
+    if index.curve(point):
+        trial = Evaluation(index, point, point, [Fraction(0)] * len(parts), True)
+        if _UNASKED.fits(trial.cost):
+            trial.run(_UNASKED)
+    return Polynomial(index, point)
