@@ -5,7 +5,7 @@ The peers take 2.1 GB, so give them an environment of their own, with this packa
     pip install passagemath-{combinat,modules,flint,singular,graphs,groups} symfn
 
 Each peer is stopped after --cap seconds; a ratio is then a lower bound. With the default cap the
-run takes under four minutes. Without peers it takes half a minute.
+run takes under four minutes. Without peers it takes one.
 """
 
 import argparse
@@ -114,7 +114,7 @@ def compare(
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cap", type=float, default=30, help="seconds for each peer")
+    parser.add_argument("--cap", type=float, default=20, help="seconds for each peer")
     parser.add_argument(
         "--parts", type=int, default=6, help="distinct parts; the targets are for 6"
     )
