@@ -1,5 +1,6 @@
 """The public names, which the package loads when one is first asked for."""
 
+import mpa.macdonald as macdonald
 import mpa.plot as plot
 from mpa._algebra.operators import (
     alternative_matrices,
@@ -49,6 +50,7 @@ __all__ = [
     "check_two_type_algebra",
     "hat_matrices",
     "load",
+    "macdonald",
     "oscillator",
     "plot",
     "rational_functions",

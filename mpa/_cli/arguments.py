@@ -5,7 +5,7 @@ import re
 from typing import Any, NoReturn
 
 import mpa
-from mpa._cli import commands, compare, correlation, pictures, words
+from mpa._cli import commands, compare, correlation, macdonald, pictures, words
 
 _MODEL = """The stationary distribution of the multi-type ASEP.
 
@@ -28,6 +28,6 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="mpa", description=_MODEL)
     parser.add_argument("--version", action="version", version=f"mpa {mpa.__version__}")
     group = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in commands, words, correlation, compare, pictures:
+    for module in commands, words, correlation, compare, macdonald, pictures:
         module.register(group)
     return parser
