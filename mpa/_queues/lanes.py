@@ -11,117 +11,138 @@ has left the line above. So every line gets a lane, and in step s lane k serves 
 The lanes of a step are independent, so they fill vector instructions, and nothing branches.
 """
 
+import functools
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mpa._queues.serving import Lines, append_sites
-from mpa._runtime.bits import below, count, isolate, lowest
-from mpa._runtime.jit import Array, helper, kernel
+from mpa._runtime.bits import count, isolate, lowest
+from mpa._runtime.jit import Array, helper, kernel, specialised
 
-_u, _short, _single = np.uint64, np.int16, np.float32
+_u = np.uint64
 LANES = 64
-WORDS = 16  # of a bit set, that are searched in one pass
+_MOST_SITES = 4096  # on longer rings a scan is quicker
 
 
 class _Lanes(NamedTuple):
-    """A cell, 64 · index + lane, stands for one word of one lane."""
+    """A word of a lane's bit set has the cell `first site of the word + lane`."""
 
     free: Array  # [cell]: the word
-    before: Array  # [cell]: the free services in the earlier words
-    left: Array  # [lane]: all free services
-    target: Array  # [lane]: the rank of the service to take, before it is reduced modulo `left`
-    rank: Array  # [lane]: after that
-    start: Array  # [lane]: the first site of the word that holds it
+    before: Array  # [cell]: the free services in earlier words; at the last word, all of them
+    ranks: Array  # [lane]: the number of free services before the one that the particle takes
+    starts: Array  # [lane]: the first site of the word that holds it
 
 
 def suit(sites: int, types: int) -> bool:
-    return sites <= 3072 and types >= 64
+    return sites <= _MOST_SITES and types >= LANES
 
 
-def serve(lines: Lines) -> None:
-    cells = LANES * WORDS * -(-(lines.free.shape[2] - 1) // WORDS)
-    sizes = (cells, cells, LANES, LANES, LANES, LANES)
-    kinds = (_u, _short, _single, np.int32, _short, _short)
-    _serve(lines, _Lanes(*map(np.zeros, sizes, kinds)))
+def server(words: int) -> Callable[[Lines], None]:
+    """A function that serves lines whose bit sets have so many words."""
+    sizes, kinds = (LANES * words, LANES * words, LANES, LANES), (_u, np.int16, np.int32, np.uint16)
+    return functools.partial(_serve, _Lanes(*map(_aligned, sizes, kinds)))
+
+
+def _aligned(size: int, kind: type[np.generic]) -> Array:
+    """Zeros that start on a cache line."""
+    space = np.zeros(8 * size + 64, np.uint8)
+    return np.frombuffer(space.data, kind, size, -space.ctypes.data % 64)
 
 
 @kernel
-def _serve(lines: Lines, lanes: _Lanes) -> None:
-    depth, words = lines.free.shape[1], lines.free.shape[2] - 1
-    for sample in range(len(lines.free)):
-        sites = lines.sites[sample]
+def _serve(lanes: _Lanes, lines: Lines) -> None:
+    samples, depth, words = lines.free.shape
+    for sample in range(samples):
+        sites, free = lines.sites[sample], lines.free[sample]
         for top in range(0, depth, LANES):
-            step = started = 0
-            for done in range(LANES if top + LANES < depth else depth - top):
-                placed = lines.occupied[top + done]
-                while started <= done or step - done < placed:
-                    if started < LANES and top + started < depth:
-                        _load(lanes, started, lines.free[sample, top + started])
-                        started += 1
-                    if step - done < placed:
-                        _aim(
-                            lanes,
-                            _u(done),
-                            _u(started),
-                            _u(step),
-                            sites,
-                            lines.skips[sample, top:],
-                            _u(lines.standard),
-                        )
-                        _locate(lanes)
-                        _take(lanes, _u(done), _u(started), _u(step), sites)
-                    step += 1
-                for index in range(words):
-                    placed = append_sites(lanes.free[LANES * index + done], index, sites, placed)
+            skips, step, done, started = lines.skips[sample, top:], 0, 0, 0
+            while done < LANES and top + done < depth:
+                if started < LANES and top + started < depth:
+                    total = 0
+                    for index in range(words):
+                        word, cell = free[top + started, index], 64 * index + started
+                        lanes.free[cell], lanes.before[cell] = word, total
+                        total += count(word)
+                    started += 1
+                filled = step - done
+                if filled == lines.occupied[top + done]:  # its unused services are the new type
+                    for index in range(words):
+                        filled = append_sites(lanes.free[64 * index + done], index, sites, filled)
+                    done += 1
+                _step(lanes, _u(done), _u(started), _u(step), sites, skips, _u(lines.standard))
+                step += 1
 
 
 @helper
-def _load(lanes: _Lanes, lane: int, free: Array) -> None:
-    total = 0
-    for index in range(len(lanes.free) // LANES):
-        word = free[index] if index < len(free) else _u(0)
-        lanes.free[LANES * index + lane], lanes.before[LANES * index + lane] = word, total
-        total += count(word)
-    lanes.left[lane] = total
-
-
-@helper
-def _aim(
+def _step(
     lanes: _Lanes, first: Any, stop: Any, step: Any, sites: Array, skips: Array, standard: Any
 ) -> None:
+    """Serve one particle in each of the lanes range(first, stop)."""
+    free, before, ranks, starts = lanes
+    through = before[LANES:]
     for lane in range(first, stop):
         site = _u(sites[step - lane])
-        cell, bit = site & ~_u(63) | lane, site & _u(63)
-        forced = lanes.free[cell] >> bit & standard
-        skip = np.int64(_u(skips[lane, step - lane]) & (forced - _u(1)))
-        lanes.target[lane] = lanes.before[cell] + below(lanes.free[cell], bit) + skip
-
-
-@helper
-def _locate(lanes: _Lanes) -> None:
-    for lane in range(LANES):
-        target, left = _single(lanes.target[lane]), lanes.left[lane]
-        left = left if left > _single(1) else _single(1)
-        lanes.rank[lane] = target - _single(np.int32(target / left)) * left
-        lanes.left[lane], lanes.start[lane] = left - _single(1), -64
-    for first in range(0, len(lanes.before), LANES * WORDS):
-        before = lanes.before[first:]
-        for lane in range(LANES):
-            rank, passed = lanes.rank[lane], 0
-            for index in range(WORDS):
-                earlier = before[LANES * index + lane]
-                before[LANES * index + lane] = earlier - (earlier > rank)
-                passed += earlier <= rank
-            lanes.start[lane] += 64 * passed
-
-
-@helper
-def _take(lanes: _Lanes, first: Any, stop: Any, step: Any, sites: Array) -> None:
+        cell = site & ~_u(63) | lane
+        ahead = free[cell] >> (site & _u(63))
+        skip = _u(skips[lane, step - lane]) & ((ahead & standard) - _u(1))  # none if it is forced
+        ranks[lane] = through[cell] - count(ahead) + np.int64(skip)
+    _locate(before, ranks, starts)
     for lane in range(first, stop):
-        start = _u(lanes.start[lane])
-        taken = isolate(
-            lanes.free[start + lane], np.int64(lanes.rank[lane] - lanes.before[start + lane])
-        )
-        lanes.free[start + lane] ^= taken
+        start = _u(starts[lane])
+        taken = isolate(free[start + lane], np.int64(ranks[lane]))
+        free[start + lane] ^= taken
         sites[step - lane] = start + _u(lowest(taken))
+
+
+def _compiled_locate(before: Any, ranks: Any, starts: Any) -> Any:
+    """`_locate` in LLVM's vectors, which it fits to any processor. It does not find them itself."""
+    from llvmlite import ir
+    from numba import extending, types
+    from numba.core import cgutils
+
+    short, whole = ir.VectorType(ir.IntType(16), LANES), ir.VectorType(ir.IntType(32), LANES)
+    real, size = ir.VectorType(ir.FloatType(), LANES), ir.IntType(64)
+
+    def remainder(code: Any, rank: Any, left: Any) -> Any:
+        """By floats, since no processor divides vectors of integers. It is exact below 2^24."""
+        left = code.select(code.icmp_signed(">", left, short(0)), left, short(1))
+        rank, left = code.sitofp(rank, real), code.sitofp(left, real)
+        rounds = code.sitofp(code.fptosi(code.fdiv(rank, left), whole), real)
+        return code.fptosi(code.fsub(rank, code.fmul(rounds, left)), short)
+
+    def generate(context: Any, code: Any, signature: Any, values: Any) -> None:
+        arrays = [context.make_array(signature.args[n])(context, code, values[n]) for n in range(3)]
+        before, starts = (code.bitcast(each.data, short.as_pointer()) for each in arrays[::2])
+        ranks = code.bitcast(arrays[1].data, whole.as_pointer())
+        words = code.udiv(arrays[0].nitems, size(LANES))
+        left = code.load(code.gep(before, [code.sub(words, size(1))]), align=2)
+        rank = remainder(code, code.load(ranks, align=4), left)
+        index, passed = (cgutils.alloca_once_value(code, short(0)) for _ in range(2))
+        with cgutils.for_range(code, words, start=size(1)) as word:
+            row = code.gep(before, [word.index])
+            earlier = code.load(row, align=2)
+            later = code.icmp_signed(">", earlier, rank)
+            code.store(code.add(earlier, code.sext(later, short)), row, align=2)
+            code.store(code.add(code.load(index), code.zext(code.not_(later), short)), index)
+            code.store(code.select(later, code.load(passed), earlier), passed)
+        code.store(code.mul(code.load(index), short(64)), starts, align=2)
+        code.store(code.sext(code.sub(rank, code.load(passed)), whole), ranks, align=4)
+
+    def typed(context: Any, before: Any, ranks: Any, starts: Any) -> Any:
+        return types.void(before, ranks, starts), generate
+
+    instructions = extending.intrinsic(typed)
+    return lambda before, ranks, starts: instructions(before, ranks, starts)
+
+
+@specialised(_compiled_locate)
+def _locate(before: Array, ranks: Array, starts: Array) -> None:
+    """In all lanes, find the word of the service, count it as taken, and rank it in that word."""
+    before = before.reshape(-1, LANES)
+    ranks %= np.maximum(before[-1], 1)  # going round the ring; an idle lane may have nothing left
+    words = (before[1:] <= ranks).sum(axis=0)
+    before -= before > ranks
+    ranks -= before[words, np.arange(LANES)]
+    starts[:] = 64 * words

@@ -4,8 +4,8 @@ The lines pass in slabs. For each slab, `services` or `weighted` draws all that 
 `lanes` or `serving` moves the particles through it. A job compiles only the kernels that it uses.
 """
 
+import functools
 import itertools
-import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from fractions import Fraction
@@ -24,7 +24,6 @@ from mpa._runtime.workers import Workers, cores, spans
 
 _CHUNK_STEPS = 2**20  # of the samples that share a stream. Changing it changes what a seed gives.
 _SLAB_BYTES = 2**19
-_LONG_SCAN = 40  # words; beyond this a tree of counts is quicker
 _STEP_SECONDS = 1.5e-8  # for one arrival, or one site of the result
 _WEIGHT_SECONDS = 2e-8  # for one weighted site of one line
 _SPLIT_STEPS = 50  # of those, to read one weight
@@ -35,12 +34,12 @@ class _Plan(NamedTuple):
 
     ring: Plain
     occupied: Integers  # 0, K_1, ..., K_N
-    steps: int  # of one sample
     seconds: float  # of the job
     standard: bool
     odds: weighted.Odds | None
 
 
+@functools.lru_cache(maxsize=1)
 def _steps(ring: Plain) -> int:
     return sum(itertools.accumulate(ring.counts)) + ring.types * (ring.sites // 16 + 4)
 
@@ -73,13 +72,13 @@ def batches(
     With a weight for each site, the words are stationary only in the standard discipline.
     """
     seconds, steps = cost(ring, size, weights=weights).seconds, _steps(ring)
-    occupied, odds = np.cumsum([0, *ring.counts[:-1]]), None
+    occupied, odds = np.fromiter(itertools.accumulate(ring.counts[:-1], initial=0), np.int64), None
     with Workers("sampling", size, executor) as workers:
         if weights is not None:
             steps += ring.types * ring.sites
             with jit.job(seconds):
                 odds = weighted.odds_of(weights, occupied[1:], workers)
-        plan = _Plan(ring, occupied, steps, seconds, discipline == "standard", odds)
+        plan = _Plan(ring, occupied, seconds, discipline == "standard", odds)
         watcher = None if executor else workers
         chunks = enumerate(spans(size, max(1, _CHUNK_STEPS // steps)))
         tasks = ((plan, b - a, randomness.stream(seed, n), watcher) for n, (a, b) in chunks)
@@ -94,50 +93,47 @@ def _chunk(plan: _Plan, size: int, state: Array, watcher: Workers | None) -> Arr
     if not ring.types or (ring.q == 1 and plan.odds is None):
         word = np.repeat(np.arange(len(ring.counts), dtype=label_type(ring.types)), ring.counts)
         return np.random.default_rng(state).permuted(np.tile(word, (size, 1)), axis=1)
-    law, length, total = randomness.geometric_law(ring.q), ring.sites, occupied.sum()
+    length, law = ring.sites, randomness.skip_law(ring.q)
     sites = np.empty((size, occupied[-1]), np.uint32)
+    work, serve = np.cumsum(occupied), _server(ring)
     with jit.job(plan.seconds):
-        for first, lines in _slabs(plan, sites):
+        for first, stop, lines in _slabs(plan, sites):
             if plan.odds is None:
                 services.draw(length, law, state, lines)
             else:
                 weighted.draw(plan.odds.onward(first), law, state, lines)
-            _server(length, ring.q, lines.occupied, ring.types)(lines)
+            serve(lines)
             if watcher is not None:
-                watcher.advance(len(lines.sites) * lines.occupied[1:].sum() / total)
+                watcher.advance(len(lines.sites) * int(work[stop] - work[first]) / int(work[-1]))
         batch = np.full((size, length), ring.types, np.int32)
         _label(occupied, sites, batch)
     return batch
 
 
-def _slabs(plan: _Plan, sites: Array) -> Iterator[tuple[int, Lines]]:
-    """Some lines of one sample, or all lines of some samples, with the number of the first line."""
-    length, types = plan.ring.sites, plan.ring.types
-    words, width = (length + 63) // 64 + 1, int(plan.occupied[-2]) + 4
+def _server(ring: Plain) -> Callable[[Lines], None]:
+    if lanes.suit(ring.sites, ring.types):
+        return lanes.server(_words(ring))
+    return functools.partial(serving.serve, float(ring.q))
+
+
+def _words(ring: Plain) -> int:
+    return (ring.sites + 63) // 64 + 1
+
+
+def _slabs(plan: _Plan, sites: Array) -> Iterator[tuple[int, int, Lines]]:
+    """The lines range(first, stop) of one sample, or all lines of some samples."""
+    types, words = plan.ring.types, _words(plan.ring)
+    width = int(plan.occupied[-2]) + 3  # skips are drawn in fours
     rows = max(1, _SLAB_BYTES // (8 * words + 4 * width))
-    if lanes.suit(length, types):
-        rows = max(1, rows // lanes.LANES) * lanes.LANES
+    if lanes.suit(plan.ring.sites, types):
+        rows += -rows % lanes.LANES
     shape = min(len(sites), max(1, rows // types)), min(rows, types)
     free, skips = np.zeros((*shape, words), np.uint64), np.empty((*shape, width), np.int32)
     for a, b in spans(len(sites), shape[0]):
         for first, stop in spans(types, shape[1]):
-            part = slice(b - a), slice(stop - first)
-            occupied = plan.occupied[first : stop + 1]
-            yield first, Lines(occupied, free[part], skips[part], sites[a:b], int(plan.standard))
-
-
-def _server(length: int, q: Fraction, occupied: Integers, types: int) -> Callable[[Lines], None]:
-    """The quickest kernel for these lines."""
-    if lanes.suit(length, types):
-        return lanes.serve
-    if length <= 64 * _LONG_SCAN:
-        return serving.by_scan
-    services, unused = occupied[1:], np.diff(occupied)
-    skip = np.minimum(services, 1 / max(float(1 - q), 1e-18))
-    backlog = np.minimum(np.sqrt(services), services / unused)
-    passed = skip * np.log(math.e * np.minimum(services / unused, services / skip)) + backlog
-    is_long = passed.sum() * length > 64 * _LONG_SCAN * services.sum()
-    return serving.by_tree if is_long else serving.by_scan
+            part, occupied = (slice(b - a), slice(stop - first)), plan.occupied[first : stop + 1]
+            lines = Lines(occupied, free[part], skips[part], sites[a:b], int(plan.standard))
+            yield first, stop, lines
 
 
 @kernel

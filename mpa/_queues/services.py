@@ -14,7 +14,7 @@ _u = np.uint64
 
 
 @kernel
-def draw(sites: int, law: Geometric, state: Array, lines: Lines) -> None:
+def draw(sites: int, law: Geometric | float, state: Array, lines: Lines) -> None:
     for sample in range(len(lines.free)):
         for line in range(lines.free.shape[1]):
             arrivals, services = lines.occupied[line], lines.occupied[line + 1]
@@ -30,7 +30,7 @@ def draw(sites: int, law: Geometric, state: Array, lines: Lines) -> None:
 def _choose(sites: int, services: int, state: Array, free: Array) -> None:
     """A uniform subset: independent bits of about the right density, then single corrections."""
     words = len(free) - 1
-    wanted, digits, span = min(services, sites - services), 0, 1
+    wanted, digits, span = services if 2 * services < sites else sites - services, 0, 1
     while span < sites:
         span, digits = 2 * span, digits + 1
     digits = digits // 2 + 1 if sites > 64 and 16 * wanted > sites else 0
@@ -49,7 +49,7 @@ def _choose(sites: int, services: int, state: Array, free: Array) -> None:
         at, bit = site >> _u(6) if site < _u(sites) else _u(words), site & _u(63)
         suits = _u(site < _u(sites)) & ~((free[at] >> bit) ^ surplus)
         free[at] ^= suits << bit
-        needed -= int(suits != 0)
+        needed -= np.int64(suits)
     if wanted < services:
         for index in range(words):
             free[index] = ~free[index]

@@ -4,6 +4,7 @@ Each arrival skips some free services, going round the ring to the right, and ta
 The kernels differ in how they find it, and all give the same result.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from mpa._runtime.bits import below, count, isolate, lowest
 from mpa._runtime.jit import Array, helper, kernel
 
 _u = np.uint64
+_LONG_SCAN = 40  # words; beyond this a tree of counts is quicker
 
 
 class Lines(NamedTuple):
@@ -22,6 +24,21 @@ class Lines(NamedTuple):
     skips: Array  # [sample, line, t]: the number of them that arrival t refuses
     sites: Array  # [sample, t]: of the particles in order of type; each line moves them on
     standard: int  # 1 if an arrival must take a service at its own site, else 0
+
+
+def serve(q: float, lines: Lines) -> None:
+    """By the kernel that should be the quicker one."""
+    words = lines.free.shape[2]
+    (by_tree if words > _LONG_SCAN and _scans_are_long(q, lines) else by_scan)(lines)
+
+
+def _scans_are_long(q: float, lines: Lines) -> bool:
+    """Whether an arrival passes many words on average to find its service."""
+    services, unused = lines.occupied[1:], np.diff(lines.occupied)
+    skip = np.minimum(services, 1 / max(1 - q, 1e-18))
+    backlog = np.minimum(np.sqrt(services), services / unused)
+    passed = skip * np.log(math.e * np.minimum(services / unused, services / skip)) + backlog
+    return bool(passed.sum() * lines.free.shape[2] > _LONG_SCAN * services.sum())
 
 
 @helper

@@ -93,14 +93,14 @@ def _is_typical(deviation: float, variance: float) -> bool:
     return abs(deviation) < 0.3 + 0.4 * math.sqrt(variance)
 
 
-def draw(odds: Odds, law: Geometric, state: Array, lines: Lines) -> None:
+def draw(odds: Odds, law: Geometric | float, state: Array, lines: Lines) -> None:
     sites = len(odds.mantissas)
     _draw(odds, law, state, lines, np.empty(sites), np.empty(sites, np.uint32))
 
 
 @kernel
 def _draw(
-    odds: Odds, law: Geometric, state: Array, lines: Lines, chances: Floats, coins: Array
+    odds: Odds, law: Geometric | float, state: Array, lines: Lines, chances: Floats, coins: Array
 ) -> None:
     for sample in range(len(lines.free)):
         for line in range(lines.free.shape[1]):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpa._runtime.jit import Array, helper
+from mpa._runtime.jit import Array, helper, specialised
 from mpa._runtime.portable import exp, expm1, log1p, log_fraction
 
 _u = np.uint64
@@ -71,7 +71,8 @@ def _leftover(state: Array, law: Geometric) -> int:
         span -= span >> 1
     if value < len(law.leftover) - 1:
         return value
-    return value + int(min(log1p(-uniform(state)) / law.log_q, 4e18))
+    beyond = log1p(-uniform(state)) / law.log_q
+    return value + np.int64(beyond if beyond < 4e18 else 4e18)
 
 
 @helper
@@ -82,10 +83,11 @@ def geometrics(state: Array, law: Geometric, values: Array, count: int) -> None:
         for t in range(4):
             value = law.cells[drawn >> _u(16 * t) & _u(_CELLS - 1)]
             values[_u(start + t)], undecided = value, undecided | value
-        if undecided < 0:
-            for t in range(start, start + 4):
-                if values[t] < 0:
-                    values[t] = _leftover(state, law)
+        t = start
+        while undecided < 0 and t < start + 4 and t < len(values):  # so as not to be unrolled
+            if values[_u(t)] < 0:
+                values[_u(t)] = _leftover(state, law)
+            t += 1
 
 
 @helper
@@ -94,15 +96,28 @@ def cut_geometric(level: float, log_q: float, size: int) -> int:
     return min(int(log1p(level * expm1(size * log_q)) / log_q), size - 1)
 
 
-@helper
-def skips(state: Array, law: Geometric, values: Array, count: int, left: int) -> None:
-    """Like `geometrics`, but value t need only be right modulo left − t.
+def skip_law(q: Fraction) -> Geometric | float:
+    """The table, or only log q where variables are so large that floats lose their remainders."""
+    law = geometric_law(q)
+    return law if len(law.leftover) > 1 else law.log_q
 
-    Near q = 1 a geometric variable is so large that a float loses its remainder. There the
-    remainder itself is drawn.
-    """
-    if len(law.leftover) > 1:
-        geometrics(state, law, values, count)
-    else:
-        for t in range(count):
-            values[t] = cut_geometric(uniform(state), law.log_q, left - t)
+
+@helper
+def _whole_skips(state: Array, law: Any, values: Array, count: int, left: int) -> None:
+    geometrics(state, law, values, count)
+
+
+@helper
+def _remainders(state: Array, law: Any, values: Array, count: int, left: int) -> None:
+    for t in range(count):
+        values[t] = cut_geometric(uniform(state), law, left - t)
+
+
+def _choose_skips(state: Any, law: Any, values: Any, count: Any, left: Any) -> Any:
+    return _remainders if law.name == "float64" else _whole_skips
+
+
+@specialised(_choose_skips)
+def skips(state: Array, law: Geometric | float, values: Array, count: int, left: int) -> None:
+    """Like `geometrics`, but value t need only be right modulo left − t. All are below 2^31."""
+    (_remainders if isinstance(law, float) else _whole_skips)(state, law, values, count, left)

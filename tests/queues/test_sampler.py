@@ -9,6 +9,11 @@ from mpa._queues import lanes, sampler, serving
 import reference
 
 DISCIPLINES = ["standard", "alternative"]
+SERVERS = [
+    lambda ring: lanes.server(sampler._words(ring)),
+    lambda ring: serving.by_scan,
+    lambda ring: serving.by_tree,
+]
 
 
 @pytest.mark.parametrize("discipline", DISCIPLINES)
@@ -26,7 +31,7 @@ def test_samples_have_the_stationary_law(counts, sites, q, discipline):
 )
 def test_long_rings_have_the_exact_correlations(monkeypatch, counts, sites, q, tree):
     """These cross the words of the bit set, by scanning and by the tree of counts."""
-    monkeypatch.setattr(sampler, "_LONG_SCAN", 0 if tree else 10**9)
+    monkeypatch.setattr(serving, "_LONG_SCAN", 0 if tree else 10**9)
     ring = mpa.Ring(counts, sites, q=q)
     samples = ring.sample(6000, 1)
     assert ring.goodness_of_fit(samples, max_seconds=0.5).pvalue > 1e-4
@@ -39,24 +44,24 @@ def test_long_rings_have_the_exact_correlations(monkeypatch, counts, sites, q, t
 @pytest.mark.parametrize("discipline", DISCIPLINES)
 @pytest.mark.parametrize("q", [0, 0.7, 0.999, 0.99999])
 @pytest.mark.parametrize(
-    ("counts", "sites"), [([1] * 150, 150), ([1, 2], 5), ([9, 1] * 40, 1025), ([700, 1, 9], 2048)]
+    ("counts", "sites"), [([1] * 150, 150), ([1, 2], 5), ([9, 1] * 40, 1025), ([4000, 1, 94], 4096)]
 )
 def test_all_kernels_and_slabs_give_the_same(monkeypatch, counts, sites, q, discipline):
     ring = mpa.Ring(counts, sites, q=q)
     expected = ring.sample(7, 0, discipline=discipline)
-    for server in lanes.serve, serving.by_scan, serving.by_tree:
+    for server in SERVERS:
         for slab in 1, 2**22:
-            monkeypatch.setattr(sampler, "_server", lambda *_, server=server: server)
+            monkeypatch.setattr(sampler, "_server", server)
             monkeypatch.setattr(sampler, "_SLAB_BYTES", slab)
             assert np.array_equal(ring.sample(7, 0, discipline=discipline), expected)
 
 
-@pytest.mark.parametrize("server", [lanes.serve, serving.by_scan, serving.by_tree])
+@pytest.mark.parametrize("server", SERVERS)
 @pytest.mark.parametrize("q", [0, 0.5, 0.9999])
 def test_interpreted_and_compiled_samples_agree(monkeypatch, q, server, interpreted):
     ring = mpa.Ring([30, 1, 40, 5], 140, q=q)
     expected = ring.sample(2, 3)
-    monkeypatch.setattr(sampler, "_server", lambda *_: server)
+    monkeypatch.setattr(sampler, "_server", server)
     with interpreted():
         assert np.array_equal(ring.sample(2, 3), expected)
 
