@@ -8,9 +8,9 @@ import numpy as np
 import mpa
 from mpa._cli import output
 from mpa._cli.flags import answer, flag, limits
-from mpa._files import formats, rows, selection
+from mpa._files import rows
 from mpa._files.json_tables import ORIENTS
-from mpa._files.layout import Said
+from mpa._files.options import Options, entries
 from mpa._model import columns, words
 from mpa._runtime.budget import Budget
 from mpa._runtime.jit import Array
@@ -43,10 +43,9 @@ class Samples(NamedTuple):
 
 
 def read_rows(path: str, options: Namespace, aside: bool = False) -> rows.Rows:
-    wanted = None if options.columns is None else selection.entries(options.columns)
-    said = Said(wanted, options.header, options.index_column)
-    part = formats.Part(options.member, options.orient)
-    found = rows.read(path, Budget(**limits(options)), said, part, aside)
+    wanted = entries(options.columns)
+    said = Options(wanted, options.header, options.index_column, options.member, options.orient)
+    found = rows.read(path, Budget(**limits(options)), said, aside)
     for note in found.notes:
         output.tell(f"note: {note}")
     return found

@@ -1,13 +1,12 @@
 """Which reader makes a table of a file."""
 
-import itertools
 import re
 import zipfile
-from typing import NamedTuple
 
 import numpy as np
 
 from mpa._files import arrays, json_tables, sources, text
+from mpa._files.options import Options
 from mpa._files.sources import Meter, Stream
 from mpa._files.table import Table
 from mpa._runtime import spelling
@@ -15,29 +14,22 @@ from mpa._runtime import spelling
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 
 
-class Part(NamedTuple):
-    """What the user says about where a file's table is."""
-
-    member: str | None = None
-    orient: str | None = None
-
-
-def table(file: Stream, meter: Meter, part: Part, zipped: int = 0) -> Table:
+def table(file: Stream, meter: Meter, said: Options, zipped: int = 0) -> Table:
     if not zipped and _is_zip_on_disk(file):
-        return _archive(file, meter, part, zipped)
+        return _archive(file, meter, said, zipped)
     start, stream = sources.unpacked(file)
     if start.startswith(_ZIP):
         if zipped > 1:
             raise ValueError("it is a zip archive within zip archives; unpack it")
-        return _archive(sources.in_memory(stream, meter), meter, part, zipped)
-    if part.member is not None:
+        return _archive(sources.in_memory(stream, meter), meter, said, zipped)
+    if said.member is not None:
         raise ValueError(f"{spelling.option('member')} is for .zip, .npz and .xlsx files only")
     if start.startswith(np.lib.format.MAGIC_PREFIX):
         return arrays.npy(stream, meter)
     texts = sources.text(start, stream)
     opening = sources.opening(texts)
     if json_tables.START.match(opening):
-        return json_tables.table(itertools.chain([opening], texts), meter, part.orient)
+        return json_tables.table(opening, texts, meter, said.orient)
     if json_tables.START.match(text.uncommented(opening)):
         raise ValueError("a comment or a fence stands before its JSON; remove it")
     return text.table(opening, texts, meter)
@@ -51,7 +43,7 @@ def _is_zip_on_disk(file: Stream) -> bool:
     return start in _ZIP
 
 
-def _archive(file: Stream, meter: Meter, part: Part, zipped: int) -> Table:
+def _archive(file: Stream, meter: Meter, said: Options, zipped: int) -> Table:
     meter.out_of_order()
     try:
         archive = zipfile.ZipFile(file)
@@ -62,14 +54,14 @@ def _archive(file: Stream, meter: Meter, part: Part, zipped: int) -> Table:
         if each.flag_bits & 1:
             raise ValueError("it is an encrypted zip archive; unpack it")
     if "xl/workbook.xml" in names:
-        return arrays.workbook(file, archive, meter, part.member)
+        return arrays.workbook(file, archive, meter, said.member)
     if "content.xml" in names or "[Content_Types].xml" in names:
         raise ValueError("it is an office document other than .xlsx; save the rows as CSV")
     if names and all(name.endswith(".npy") for name in names):
-        return arrays.npz(archive, meter, part.member)
+        return arrays.npz(archive, meter, said.member)
     files = [name for name in names if not re.search(r"/$|^__MACOSX/|\.DS_Store$", name)]
     notes: list[str] = []
-    chosen = archive.open(sources.choose(files, part.member, "file", notes))
-    found = table(chosen, meter, part._replace(member=None), zipped + 1)
+    chosen = archive.open(sources.choose(files, said.member, "file", notes))
+    found = table(chosen, meter, said._replace(member=None), zipped + 1)
     found.notes[:0] = notes
     return found

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from mpa._files import text
 from mpa._files.evidence import alike
 from mpa._files.sources import Meter
 from mpa._files.table import Table, blocks, joined
-from mpa._files.text import is_word
 from mpa._model import columns
 from mpa._runtime import spelling
 from mpa._runtime.display import shorten
@@ -17,158 +17,61 @@ from mpa._runtime.display import shorten
 START = re.compile(r'\s*(\[\s*)?\{\s*"[^"]*"\s*:')
 ORIENTS = ("columns", "index")
 
+_LINES = re.compile(r"\s*\{.*\}\s*\n\s*\{")
+_SPACE = re.compile(r"\s*")
 _ROWS = ("samples", "configurations", "data", "probabilities")
 _ABOUT = ("columns", "counts", "schema")  # members that describe the rows
-_PER_CHARACTER = 14  # bytes of memory for a value that is decoded whole
-_SPACE = re.compile(r"\s*")
-_DECODER = json.JSONDecoder()
+_BYTES = {"": 2, ",": 9, ":": 50, "[": 90, "{": 200}  # once decoded, for each such character
+_WITNESSES = 200  # rows that tell columns from rows
 
 
-class _Cursor:
-    """A place in JSON text, decoded one value at a time so that a long list is never held."""
-
-    def __init__(self, texts: Iterable[str], meter: Meter) -> None:
-        self._texts, self._meter = iter(texts), meter
-        self._text, self._place, self._line = "", 0, 1
-
-    def _more(self) -> bool:
-        """Drop what has been read, and double the rest."""
-        parts, size = [self._text[self._place :]], 0
-        for text in self._texts:
-            parts.append(text)
-            size += len(text)
-            self._meter.require(_PER_CHARACTER * (len(parts[0]) + size))
-            if size > len(parts[0]):
-                break
-        if size:
-            self._line += self._text.count("\n", 0, self._place)
-            self._text, self._place = "".join(parts), 0
-        return size > 0
-
-    def _error(self, cause: str, place: int) -> ValueError:
-        line = self._line + self._text.count("\n", 0, place)
-        return ValueError(f"line {line}: it starts as JSON, but is not: {cause}")
-
-    def ahead(self, size: int = 1) -> str:
-        """The next characters, from the first that is no space."""
-        while True:
-            self._place = _SPACE.match(self._text, self._place).end()  # type: ignore[union-attr]
-            if self._place + size <= len(self._text) or not self._more():
-                return self._text[self._place : self._place + size]
-
-    def take(self, marks: str) -> str:
-        if not (found := self.ahead()) or found not in marks:
-            raise self._error(f"Expecting {' or '.join(map(repr, marks))}", self._place)
-        self._place += 1
-        return found
-
-    def _longer(self, hold: bool) -> bool:
-        """Read on within one value. If it is one row, the limit on rows applies."""
-        inner = self._text[self._place + 1 :]
-        if not hold or not any(mark in inner for mark in '["'):
-            self._meter.require_row(len(inner), f"line {self._line}")
-        return self._more()
-
-    def value(self, hold: bool = False) -> Any:
-        """The next one. `hold` says that it stays in memory."""
-        closer = {"[": "]", "{": "}"}.get(self.ahead(100)[:1], "")  # 100 complete any number
-        while self._text.find(closer, self._place) < 0 and self._longer(hold):
-            pass
-        while True:
-            try:
-                found, end = _DECODER.raw_decode(self._text, self._place)
-            except json.JSONDecodeError as error:
-                cut = error.pos > len(self._text) - 10 or error.msg.startswith("Unterminated")
-                if not (cut and self._longer(hold)):
-                    raise self._error(error.msg, error.pos) from None
-            else:
-                self._meter.hold(_PER_CHARACTER * (end - self._place) * hold)
-                self._place = end
-                return found
-
-    def entries(self) -> Iterator[Any]:
-        """Those of the list that starts here, which is not empty."""
-        self.take("[")
-        yield self.value()
-        while self.take(",]") == ",":
-            yield self.value()
-
-    def members(self, found: dict[str, Any]) -> str | None:
-        """Gather those of an object, up to its end or to a list of rows, whose name is returned."""
-        while self.take("{,}") != "}":
-            name = str(self.value())
-            self.take(":")
-            if name in _ROWS and re.match(r"\[\s*[\[{]", self.ahead(100)):
-                return name
-            found[name] = self.value(hold=True)
-        return None
-
-    def remaining(self) -> Iterator[Any]:
-        while self.ahead():
-            yield self.value()
-
-
-def table(texts: Iterable[str], meter: Meter, orient: str | None) -> Table:
-    cursor, found = _Cursor(texts, meter), Table(iter(()), "row", [])
-    members: dict[str, Any] = {}
-    rows: Iterator[Any]
-    if cursor.ahead() == "[":
-        rows = itertools.chain(cursor.entries(), cursor.remaining())
-    elif name := cursor.members(members):
-        rows = _streamed(cursor, name, members, found)
-        found.names = (
-            [*map(str, names)] if isinstance(names := members.get("columns"), list) else []
-        )
-    elif cursor.ahead():
-        rows = itertools.chain([members], cursor.remaining())
-    else:
-        rows = iter(_rows_of(members, orient, found))
-    first: Any = next(rows, [])
-    if isinstance(first, dict):
-        found.names = _in_order(list(first), found.notes)
-    found.blocks = blocks(_lines(itertools.chain([first], rows), found.names or []))
+def table(opening: str, rest: Iterable[str], meter: Meter, orient: str | None) -> Table:
+    """JSON Lines are decoded as they come, and anything else at once."""
+    texts, found = itertools.chain([opening], rest), Table(iter(()), "row", [])
+    pieces = text.whole_lines(texts, meter) if _LINES.match(opening) else [_whole(texts, meter)]
+    rows = itertools.chain.from_iterable(itertools.starmap(_values, pieces))
+    head = list(itertools.islice(rows, 2))
+    if len(head) == 1:
+        rows = iter(head[0] if isinstance(head[0], list) else _rows_of(head[0], orient, found))
+        head = [next(rows, [])]
+    if isinstance(head[0], dict):
+        found.names = _in_order(list(head[0]), found.notes)
+    found.blocks = blocks(_lines(itertools.chain(head, rows), found.names or []))
     return found
 
 
-def _in_order(names: list[str], notes: list[str]) -> list[str]:
-    """The members of an object have no order, and are often sorted as text: s1, s10, s2."""
-    places = columns.numbered(names)
-    family = [names[n] for n in places]
-    if len({re.sub(r"\d+", "", name) for name in family}) != 1 or "-" in family[0]:
-        return names
-    moved = dict(zip(places, sorted(family, key=lambda name: (len(name), name)), strict=True))
-    if list(moved.values()) != family:
-        notes.append("its numbered members are taken in the order of their numbers")
-    return [moved.get(n, name) for n, name in enumerate(names)]
+def _whole(texts: Iterable[str], meter: Meter) -> tuple[int, str]:
+    parts, memory = [], 0
+    for _, part in text.recut(texts, lambda part: max(map(part.rfind, ']}"')) + 1, meter):
+        memory += sum(size * part.count(mark) for mark, size in _BYTES.items())
+        meter.require(memory)
+        parts.append(part)
+    meter.hold(memory)
+    return 1, "".join(parts)
 
 
-def _streamed(cursor: _Cursor, name: str, members: dict[str, Any], found: Table) -> Iterator[Any]:
-    yield from cursor.entries()
-    if other := cursor.members(members):
-        raise ValueError(f"both {name!r} and {other!r} hold rows; keep one of them")
-    if cursor.ahead():
-        raise ValueError("more follows its JSON object; give one object, or one for each row")
-    if isinstance(members.get("columns"), list) and not found.names:
-        raise ValueError(f"its member 'columns' must come before {name!r}")
-    _set_aside(members, found)
-
-
-def _set_aside(members: dict[str, Any], found: Table) -> None:
-    for name, value in members.items():
-        if isinstance(value, list | dict) and name not in _ABOUT:
-            found.notes.append(f"the member {shorten(name, 30)!r} is left out")
-            if isinstance(value, list) and columns.role(name):
-                found.beside[name] = list(map(_cell, value))
+def _values(line: int, source: str) -> Iterator[Any]:
+    decoder, end = json.JSONDecoder(), 0
+    while (start := _SPACE.match(source, end).end()) < len(source):  # type: ignore[union-attr]
+        try:
+            value, end = decoder.raw_decode(source, start)
+        except json.JSONDecodeError as error:
+            line += error.lineno - 1
+            raise ValueError(f"line {line}: it starts as JSON, but is not: {error.msg}") from None
+        yield value
 
 
 def _rows_of(members: dict[str, Any], orient: str | None, found: Table) -> Iterable[Any]:
     """The rows of an object that is the whole file."""
     values = list(members.values())
-    for holder in (members, *(each for each in values if isinstance(each, dict))):
-        for name in _ROWS[: 3 if holder is members else 1]:
+    nested = [each for each in values if isinstance(each, dict) and "samples" in each]
+    for holder in [members, *nested] if len(nested) == 1 else [members]:
+        for name in _ROWS:
             if isinstance(rows := holder.get(name), list):
                 _set_aside({key: each for key, each in holder.items() if key != name}, found)
                 return rows if all(map(_is_row, rows)) else [rows]
+    if nested:
+        raise ValueError('several of its members hold "samples"; keep one of them')
     if all(isinstance(each, dict | list) for each in values):
         return _grid(members, orient, found.notes)
     if _are_numbers(members) and all(map(_is_row, values)):  # a Series of words
@@ -178,19 +81,28 @@ def _rows_of(members: dict[str, Any], orient: str | None, found: Table) -> Itera
     raise ValueError('its JSON object has no member "samples"')
 
 
+def _set_aside(members: dict[str, Any], found: Table) -> None:
+    if isinstance(names := members.get("columns"), list):
+        found.names = list(map(str, names))
+    for name, value in members.items():
+        if isinstance(value, list | dict) and name not in _ABOUT:
+            found.notes.append(f"the member {shorten(name, 30)!r} is left out")
+            if isinstance(value, list) and columns.role(name):
+                found.beside[name] = list(map(_cell, value))
+
+
 def _grid(members: dict[str, Any], orient: str | None, notes: list[str]) -> Iterator[Any]:
     """The members of an object of objects or lists are its columns, or its rows."""
     first = next(iter(members.values()))
-    keys: list[str] | range = list(first) if isinstance(first, dict) else range(len(first))
     for name, each in members.items():
-        if type(each) is not type(first) or len(each) != len(first) or not _has(each, keys):
+        if _keys(each) != _keys(first):
             raise ValueError(f"its member {shorten(name, 30)!r} has other entries than the first")
+    keys = _unscrambled(first) if isinstance(first, dict) else range(len(first))
 
     def rows(way: str) -> Iterator[Any]:
         if way == "index":
-            return map(members.get, _unscrambled(list(members)))
-        order = _unscrambled(keys) if isinstance(keys, list) else keys
-        return ({name: each[key] for name, each in members.items()} for key in order)
+            return map(members.get, _unscrambled(members))
+        return ({name: each[key] for name, each in members.items()} for key in keys)
 
     if orient is None:
         named = [not _are_numbers(members), not _are_numbers(map(str, keys))]
@@ -204,42 +116,47 @@ def _grid(members: dict[str, Any], orient: str | None, notes: list[str]) -> Iter
     return rows(orient)
 
 
-def _unscrambled(keys: list[str]) -> list[str]:
-    """Numbers of rows that were sorted as text come back to their order."""
-    scrambled = all(map(str.isdecimal, keys)) and keys == sorted(keys)
-    return sorted(keys, key=int) if scrambled else keys
+def _keys(member: Any) -> Any:
+    return member.keys() if isinstance(member, dict) else range(len(member))
 
 
-def _has(member: Any, keys: Iterable[Any]) -> bool:
-    return isinstance(member, list) or all(key in member for key in keys)
-
-
-def _are_samples(rows: Iterable[Any]) -> bool:
+def _are_samples(rows: Iterator[Any]) -> bool:
     """Whether the first rows hold configurations with the same counts."""
-    head = [row if isinstance(row, dict) else dict(enumerate(row)) for row in _first(rows)]
-    names = list(head[0]) if head else []
-    try:
-        sites = [names[n] for n in columns.site_columns(list(map(str, names)))]
-    except ValueError:
-        sites = names
-    cells = [[_cell(row[name]) for name in sites] for row in head]
-    return bool(sites) and (len(sites) > 1 or len(cells[0][0]) > 1) and alike([cells[0], *cells])
+    first = next(rows, [])
+    sites = list(_keys(first))
+    if isinstance(first, dict) and len(first) < 10**4:
+        sites = [name for name in sites if not columns.role(name)]
+    head = itertools.chain([first, first], itertools.islice(rows, _WITNESSES))
+    several = len(sites) > 1 or any(_is_row(first[name]) for name in sites)
+    return several and alike([_cell(row[name]) for name in sites] for row in head)
 
 
-def _first(rows: Iterable[Any]) -> Iterator[Any]:
-    size = 0
-    for row in itertools.islice(rows, 1000):
-        yield row
-        if (size := size + len(row)) > 10**5 + len(row):
-            return
+def _in_order(names: list[str], notes: list[str]) -> list[str]:
+    """The members of an object have no order, and are often sorted as text: s1, s10, s2."""
+    places = columns.numbered(names)
+    family = [names[n] for n in places]
+    ordered = sorted(family, key=lambda name: (len(name), name))
+    stems = {re.sub(r"\d+", "", name) for name in family}
+    if ordered == family or len(stems) > 1 or "-" in family[0]:
+        return names
+    notes.append("its numbered members are taken in the order of their numbers")
+    moved = dict(zip(places, ordered, strict=True))
+    return [moved.get(n, name) for n, name in enumerate(names)]
+
+
+def _unscrambled(members: dict[str, Any]) -> list[str]:
+    """The same for the numbers of rows, which may have any other order."""
+    keys = list(members)
+    return sorted(keys, key=int) if all(map(str.isdecimal, keys)) and keys == sorted(keys) else keys
 
 
 def _are_numbers(keys: Iterable[str]) -> bool:
-    return all(re.fullmatch(r"-?\d[\d.e:TZ+-]*", key) for key in itertools.islice(keys, 10**5))
+    """Dates count as numbers."""
+    return all(re.fullmatch(r"-?\d[\d.e:TZ+-]*", key) for key in itertools.islice(keys, 10**4))
 
 
 def _is_row(value: Any) -> bool:
-    return isinstance(value, list | dict) or (isinstance(value, str) and is_word(value))
+    return isinstance(value, list | dict) or (isinstance(value, str) and text.is_word(value))
 
 
 def _lines(rows: Iterable[Any], names: list[str]) -> Iterator[tuple[int, str]]:
@@ -250,15 +167,15 @@ def _lines(rows: Iterable[Any], names: list[str]) -> Iterator[tuple[int, str]]:
                 odd = shorten(min(row.keys() ^ known), 30)
                 raise ValueError(f"row {number}: it differs from the first in the member {odd!r}")
             row = list(map(row.get, names))
-        elif not isinstance(row, list):
-            row = [row]
-        elif not row:
+        row = row if isinstance(row, list) else [row]
+        if not (kinds := set(map(type, row))):
             raise ValueError(f"row {number}: it holds no configuration")
-        elif not names and all(isinstance(each, list) for each in row):
+        if kinds <= {int, float}:
+            yield number, repr(row)[1:-1].replace(" ", "")
+        elif kinds == {list} and not names:
             yield from ((number, line) for _, line in _lines(row, names))
-            continue
-        numbers = set(map(type, row)) <= {int, float}
-        yield number, repr(row)[1:-1].replace(" ", "") if numbers else joined(map(_cell, row))
+        else:
+            yield number, joined(map(_cell, row))
 
 
 def _cell(value: Any) -> str:

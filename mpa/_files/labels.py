@@ -32,7 +32,7 @@ class Batch(NamedTuple):
 
 
 def careful(block: Block, layout: Layout, unit: str, even: bool) -> Batch:
-    labels, shapes, others = array.array("q"), [], list(layout.aside().values())
+    labels, shapes, others = array.array("q"), [], list(layout.aside.values())
     aside: list[list[str]] = [[] for _ in others]
     for record in table.records(block):
         try:
@@ -53,9 +53,9 @@ def _fitted(record: Record, layout: Layout, even: bool) -> list[str]:
     """A cell for each column of the layout. Those beside the sites may be empty."""
     if record.cells[0].strip() in ("...", ".."):
         raise ValueError("'...' marks rows that a printout left out; use numpy.savetxt or to_csv")
-    if "".join(record.cells[: layout.margin]).strip():
+    if "".join(record.cells[: layout.top.margin]).strip():
         raise ValueError("a cell lies to the left of the columns of the rows before")
-    cells = record.cells[layout.margin :]
+    cells = record.cells[layout.top.margin :]
     missing = layout.width - len(cells)
     if layout.ragged or not missing:
         return cells
@@ -63,7 +63,7 @@ def _fitted(record: Record, layout: Layout, even: bool) -> list[str]:
     if missing > 0 and placed and max(layout.sites) < len(cells):
         return cells + [""] * missing
     kind = "columns" if len(layout.sites) < layout.width else "sites"
-    source = "the header names" if layout.names else "the first row has"
+    source = "the header names" if layout.top.names else "the first row has"
     cause = f"{source} {layout.width} {kind}, but this row has {len(cells)}"
     raise ValueError(cause + "; write a hole as 0" * (missing > 0))
 
@@ -71,11 +71,11 @@ def _fitted(record: Record, layout: Layout, even: bool) -> list[str]:
 def _hint(record: Record, unit: str) -> str:
     if record.text.count('"') % 2:
         return "; a quote has no partner, and a cell must not span lines"
-    hints = ["; put # before a line that is no configuration"] * (unit == "line")
-    hints += [
+    comment = "; put # before a line that is no configuration" * (unit == "line")
+    choice = (
         f"; if some columns are no sites, name those that are with {spelling.option('columns')}"
-    ]
-    return "".join(hints[: len(hints) - (len(record.cells) == 1)])
+    )
+    return comment + choice * (len(record.cells) > 1)
 
 
 @functools.lru_cache(maxsize=2**16)
@@ -101,13 +101,11 @@ def word(cell: str) -> list[int]:
 
 
 def quick(block: Block, layout: Layout) -> Batch | None:
-    others, rows, padding = list(layout.aside().values()), block.rows, 0
+    others, rows, padding = list(layout.aside.values()), block.rows, 0
     if not isinstance(rows, list):
-        matrix = _whole(
-            rows[:, layout.sites] if isinstance(layout.sites, list) else rows[:, layout.sites[0] :]
-        )
+        matrix = _whole(rows[:, np.asarray(layout.sites)])
         aside: Sequence[Sequence[str] | Array] = [rows[:, n] for n in others]
-    elif not rows or layout.margin:
+    elif not rows or layout.top.margin:
         return None
     elif len(layout.sites) == 1:
         matrix, aside = _word_column(rows, layout)

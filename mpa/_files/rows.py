@@ -1,7 +1,12 @@
 """Configurations from a user's file, one for each row. The rules are stated in docs/files.md.
 
-`formats` brings the file to a `Table`, `layout` finds the sites from its first rows, and `labels`
-reads it block by block.
+A file passes through these modules in turn:
+
+sources   unpacks and decodes its bytes, within the budget;
+formats   makes a `Table` of numbered lines of it, by `text`, `json_tables` or `arrays`;
+header    finds the titles and the names of the columns;
+layout    finds the sites, and like `header` asks `evidence` where names do not tell;
+labels    reads the rows block by block, and `aside` the other columns.
 """
 
 import contextlib
@@ -18,10 +23,11 @@ from typing import IO, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from mpa._files import formats, labels, layout, selection
+from mpa._files import formats, labels, layout, options
 from mpa._files.aside import Column
 from mpa._files.json_tables import ORIENTS
-from mpa._files.layout import Layout, Said
+from mpa._files.layout import Layout
+from mpa._files.options import Options
 from mpa._files.sources import Meter
 from mpa._files.table import Block, Record, Table, records
 from mpa._model import inputs, words
@@ -77,7 +83,7 @@ class Rows(NamedTuple):
 
 def read_configurations(
     path: Source,
-    columns: selection.Columns | None = None,
+    columns: options.Columns | None = None,
     *,
     header: bool | None = None,
     index_column: bool | None = None,
@@ -112,8 +118,10 @@ def read_configurations(
     for name, value in ("header", header), ("index_column", index_column):
         if value is not None and not isinstance(value, bool | np.bool_):
             raise TypeError(f"{name} must be True, False or None, not {value!r}")
-    said = Said(None if columns is None else selection.entries(columns), header, index_column)
-    found = read(path, Budget(max_memory), said, formats.Part(member, orient))
+    if orient is not None:
+        inputs.choice(orient, "orient", ORIENTS)
+    said = Options(options.entries(columns), header, index_column, member, orient)
+    found = read(path, Budget(max_memory), said)
     for note in found.notes:
         logging.getLogger("mpa").warning("%s", note)
     if row := int((found.lengths != found.lengths[0]).argmax()):
@@ -126,18 +134,16 @@ def read_configurations(
     return found.labels.reshape(len(found.lengths), -1)
 
 
-def read(path: Source, budget: Budget, said: Said, part: formats.Part, aside: bool = False) -> Rows:
+def read(path: Source, budget: Budget, said: Options, aside: bool = False) -> Rows:
     """What is set aside is listed in the notes. With `aside`, such columns are handed over too."""
-    if part.orient is not None:
-        inputs.choice(part.orient, spelling.option("orient"), ORIENTS)
     with _opened(path) as (file, name), Workers("reading") as workers, _naming(name):
         meter = Meter(file, name, budget, workers)
-        table = formats.table(file, meter, part)
+        table = formats.table(file, meter, said)
         head, blocks = _head(table.blocks)
         numeric = bool(blocks) and not isinstance(blocks[0].rows, list)
         found = layout.find(head, table, said, numeric)
         del head
-        table.blocks = _without(found.skipped, itertools.chain(blocks, table.blocks))
+        table.blocks = _without(found.top.skipped, itertools.chain(blocks, table.blocks))
         rows = _collect(table, found, meter, aside)
     notes = [f"{name}: {note}" for note in rows.notes]
     return rows._replace(source=f"{name}, {rows.source}", notes=notes)
@@ -219,9 +225,9 @@ def _without_repeats(block: Block, repeats: frozenset[str]) -> Block:
 
 def _collect(table: Table, found: Layout, meter: Meter, aside: bool) -> Rows:
     parts, repeated = [], 0
-    others = {name: Column() for name in found.aside()} if aside else {}
+    others = {name: Column() for name in found.aside} if aside else {}
     for block in table.blocks:
-        fresh = _without_repeats(block, found.repeats)
+        fresh = _without_repeats(block, found.top.repeats)
         repeated += len(block.rows) - len(fresh.rows)
         batch = labels.quick(fresh, found) or labels.careful(fresh, found, table.unit, table.even)
         parts.append([_narrow(each) for each in batch[:4]])

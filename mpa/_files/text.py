@@ -39,10 +39,10 @@ def table(opening: str, rest: Iterable[str], meter: Meter) -> Table:
     if first and _SETTING.fullmatch(bare, first.start()):  # a title such as counts = [1, 1]
         first = None
     if first and not printout:
-        pieces = (uncommented(text) for _, text in _recut(texts, _after_entry, meter))
-        groups = _recut(pieces, _after_list, meter, several=_SEVERAL)
+        pieces = (uncommented(text) for _, text in recut(texts, _after_entry, meter))
+        groups = recut(pieces, _after_list, meter, several=_SEVERAL)
         return Table(blocks(_listed(groups, first.start())))
-    lines = (_lines(line, uncommented(text)) for line, text in _recut(texts, _after_line, meter))
+    lines = (_lines(line, uncommented(text)) for line, text in whole_lines(texts, meter))
     if printout:
         pairs = itertools.chain.from_iterable(itertools.starmap(zip, lines))
         return Table(blocks(_printed_by_r(pairs)))
@@ -55,7 +55,11 @@ def is_word(text: str) -> bool:
     return len(text) > 2 and not _FLOAT.fullmatch(text)
 
 
-def _recut(
+def whole_lines(texts: Iterable[str], meter: Meter) -> Pieces:
+    return recut(texts, _after_line, meter)
+
+
+def recut(
     texts: Iterable[str],
     cut: Callable[[str], int],
     meter: Meter,

@@ -173,6 +173,7 @@ REFUSED = {
     '{"a": 1, "b": 2}\n{"a": 2, "c": 1}': "row 2: it differs from the first in the member 'b'",
     '{"a": 1, "b": 2}\n{"a": null, "b": null}': "row 2: 'null' is not a label",
     '{"samples": [[1, 2],\n[2, 1]': "line 2: it starts as JSON, but is not",
+    '{"a": {"samples": [[1, 2]]}, "b": {"samples": [[2, 1]]}}': "several of its members",
     '{"q": 0.3}': 'no member "samples"',
     '{"0": {"0": 1, "1": 2}, "1": {"0": 2, "1": 1}}': "--orient columns or --orient index",
     gzip.compress(text().encode())[:-9]: "cut short",

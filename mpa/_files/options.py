@@ -1,22 +1,39 @@
-"""The columns that a user names as the sites."""
+"""What a user says about a file."""
 
 import re
-from collections.abc import Sequence
-from typing import TypeAlias
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, TypeAlias
 
 from mpa._model import inputs
 from mpa._runtime import spelling
 from mpa._runtime.display import shorten
 
-Columns: TypeAlias = str | inputs.Whole | Sequence[str | inputs.Whole]
+Columns: TypeAlias = str | inputs.Whole | Iterable[str | inputs.Whole]
 
 
-def entries(given: Columns) -> list[str]:
-    """The names, numbers and ranges that were given, as text."""
+class Options(NamedTuple):
+    """As for `read_configurations`. None leaves a matter to the rules."""
+
+    columns: list[str] | None = None
+    header: bool | None = None
+    index_column: bool | None = None
+    member: str | None = None
+    orient: str | None = None
+
+
+def yes_or_no(name: str) -> str:
+    flag = spelling.option(name)
+    return spelling.either(f"{name}=True or {name}=False", f"{flag} yes or {flag} no")
+
+
+def entries(given: Columns | None) -> list[str] | None:
+    """The names, numbers and ranges that were given as columns, as text."""
+    if given is None:
+        return None
     if isinstance(given, str):
         found = [each.strip() for each in given.split(",")]
     else:
-        listed = [given] if hasattr(given, "__index__") and not hasattr(given, "__len__") else given
+        listed = given if isinstance(given, Iterable) else [given]
         found = [
             each if isinstance(each, str) else str(inputs.whole(each, "each of columns", -(2**63)))
             for each in inputs.sequence(listed, "columns", "['s1', 's2'] or range(1, 5)")
@@ -28,9 +45,7 @@ def entries(given: Columns) -> list[str]:
 
 def positions(wanted: Sequence[str], names: Sequence[str], width: int) -> list[int]:
     """Numbers are positions, from 0, unless all that is asked for is in the header by name."""
-    by_name = {name: n for n, name in enumerate(names)}
-    if len(by_name) < len(names):
-        by_name = {name: n for name, n in by_name.items() if names.index(name) == n}
+    by_name = {name: n for n, name in reversed([*enumerate(names)])}
     by_number = {str(n): n % width for n in range(-width, width)}
     for known in by_name, by_name | by_number:
         spans = [_span(entry, known, width) for entry in wanted]
