@@ -29,7 +29,7 @@ def table(opening: str, rest: Iterable[str], meter: Meter, orient: str | None) -
     """JSON Lines are decoded as they come, and anything else at once."""
     texts, found = itertools.chain([opening], rest), Table(iter(()), "row", [])
     pieces = text.whole_lines(texts, meter) if _LINES.match(opening) else [_whole(texts, meter)]
-    rows = itertools.chain.from_iterable(itertools.starmap(_values, pieces))
+    rows: Iterator[Any] = itertools.chain.from_iterable(itertools.starmap(_values, pieces))
     head = list(itertools.islice(rows, 2))
     if len(head) == 1:
         rows = iter(head[0] if isinstance(head[0], list) else _rows_of(head[0], orient, found))
@@ -122,7 +122,7 @@ def _keys(member: Any) -> Any:
 
 def _are_samples(rows: Iterator[Any]) -> bool:
     """Whether the first rows hold configurations with the same counts."""
-    first = next(rows, [])
+    first: Any = next(rows, [])
     sites = list(_keys(first))
     if isinstance(first, dict) and len(first) < 10**4:
         sites = [name for name in sites if not columns.role(name)]

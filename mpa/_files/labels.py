@@ -103,6 +103,8 @@ def word(cell: str) -> list[int]:
 def quick(block: Block, layout: Layout) -> Batch | None:
     others, rows, padding = list(layout.aside.values()), block.rows, 0
     if not isinstance(rows, list):
+        if len(layout.sites) == 1 < layout.width:  # whole words, held as numbers
+            return None
         matrix = _whole(rows[:, np.asarray(layout.sites)])
         aside: Sequence[Sequence[str] | Array] = [rows[:, n] for n in others]
     elif not rows or layout.top.margin:
