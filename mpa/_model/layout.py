@@ -80,7 +80,8 @@ class Layout:
         words = np.require(words, np.int8, ["C", "W"])
         levels, tail = np.argsort(self.order), np.empty(self.sites + 1, np.int64)
         tables = self.sites.bit_length(), *self._digits, *self.anchors[1:]
-        with jit.job(words.size * SITE_SECONDS):
+        # A large layout has been filled by compiled kernels, so even one word may use them.
+        with jit.job((len(words) + self.size) * self.sites * SITE_SECONDS):
             _locate(words, self.reverse, levels, *tables, tail, slots, turns)
         return slots, turns
 
@@ -134,7 +135,8 @@ def _locate(
             rank += binomial[site, _u(site - size + 1)] * (level == 0)
             size += level > 0
         row, least, turn = classes[rank], strides[0], 0
-        start, period = anchor_turns[rank], periods[row]
+        period = periods[row]
+        start = anchor_turns[rank] if anchor_turns[rank] < period else 0
         while start < size:
             rank = same = later = wrapped = 0
             for t in range(start, start + size):

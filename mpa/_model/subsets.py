@@ -52,15 +52,13 @@ def _holds_site_zero(sites: int, size: int) -> Array:
     return holds
 
 
-def turn_left(sites: int, size: int) -> tuple[Array, Array]:
-    """For each rank, the rank after a left turn by one site, and whether it holds site 0.
+def turn_right(sites: int, size: int) -> Array:
+    """For each rank, the rank after a right turn by one site.
 
-    The turn keeps the order among the subsets that hold site 0, and puts them after all others.
+    The subsets with the last site come last, and go in order to those with site 0.
     """
     holds = _holds_site_zero(sites, size)
-    turned, others = np.empty(len(holds), np.int64), math.comb(sites - 1, size)
-    turned[~holds], turned[holds] = np.arange(others), np.arange(others, len(holds))
-    return turned, holds
+    return np.concatenate([np.flatnonzero(~holds), np.flatnonzero(holds)])
 
 
 class Necklaces(NamedTuple):
@@ -69,7 +67,9 @@ class Necklaces(NamedTuple):
     ranks: Array  # for each class, the least rank in it; that subset holds site 0
     periods: Array  # for each class, the least turn that maps that subset to itself
     classes: Array  # for each rank, its class
-    turns: Array  # for each rank, the least turn that takes it to the least of its class
+    turns: (
+        Array  # for each rank, a turn of up to one period that takes it to the least of its class
+    )
 
 
 def necklaces(sites: int, size: int, cyclic: bool = True) -> Necklaces:
@@ -82,14 +82,13 @@ def _necklaces(sites: int, size: int, cyclic: bool) -> Necklaces:
     subsets = math.comb(sites, size)
     count = formulas.rotation_classes((size, sites - size)) if cyclic else subsets
     ranks, periods = np.arange(count), np.full(count, max(sites - size, 1))
-    found = Necklaces(
-        ranks, periods, np.arange(subsets, dtype=np.int32), np.zeros(subsets, np.int32)
-    )
-    if cyclic and size < sites:
+    classes = np.full(subsets, -1) if cyclic else ranks
+    found = Necklaces(ranks, periods, classes, np.zeros(subsets, np.int32))
+    if cyclic:
         # A short walk is done sooner than compiled, even in a job that is.
         walk = inspect.unwrap(_walk_round) if subsets <= _SHORT_WALK else _walk_round
         with jit.job(subsets * _SUBSET_SECONDS / 5):
-            walk(*turn_left(sites, size), *found)
+            walk(turn_right(sites, size), math.comb(sites - 1, size), *found)
     return found
 
 
@@ -98,24 +97,20 @@ _kept_necklaces = functools.lru_cache(maxsize=32)(_necklaces)
 
 def necklaces_cost(sites: int, size: int, cyclic: bool = True) -> Cost:
     subsets = formulas.rough_configurations((size, sites - size))
-    return Cost(subsets * _SUBSET_SECONDS, subsets * (26 + 16 / sites if cyclic else 24))
+    return Cost(subsets * _SUBSET_SECONDS, subsets * (29 + 16 / sites if cyclic else 20))
 
 
 @kernel
 def _walk_round(
-    turned: Array, holds: Array, ranks: Array, periods: Array, classes: Array, turns: Array
+    turned: Array, without_last: int, ranks: Array, periods: Array, classes: Array, turns: Array
 ) -> None:
-    """Fill in the `Necklaces`. A subset that has been met is struck out of `turned`."""
+    """Fill in the `Necklaces`, turning each least subset to the right until it is back."""
     count = 0
     for least in range(len(turned)):
-        if turned[least] < 0:
-            continue
-        rank, period = turned[least], int(not holds[least])
-        while rank != least:
-            rank, period = turned[rank], period + int(not holds[rank])
-        ranks[count], periods[count], left = least, period, period
-        while turned[rank] >= 0:
-            classes[rank], turns[rank] = count, left if left < period else 0
-            left -= int(not holds[rank])
-            turned[rank], rank = -1, turned[rank]
-        count += 1
+        rank, passed = least, 0
+        if classes[least] < 0:
+            while classes[rank] < 0:
+                classes[rank], turns[rank] = count, passed
+                rank, passed = turned[rank], passed + int(rank < without_last)
+            ranks[count], periods[count] = least, max(passed, 1)
+            count += 1

@@ -26,6 +26,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpa._model import formulas
+from mpa._model.layout import Layout
 from mpa._model.subsets import next_subset
 from mpa._model.system import Counts
 from mpa._runtime.arithmetic import Numbers, add_product, precise
@@ -33,8 +34,7 @@ from mpa._runtime.jit import Array, kernel
 from mpa._runtime.workers import Workers, spans
 
 _LISTING_SECONDS = 3e-9  # to list one term
-_ENTRY_SECONDS = 3.5e-10  # to apply one term to a lone entry
-_VECTOR_SECONDS = 2.5e-10  # to apply one term to an entry of a long block
+_TERM_SECONDS = 4.5e-10  # to apply one term to one entry
 
 _TERMS_AT_ONCE = 2**14  # so that their list stays in the cache
 _ENTRIES_AT_ONCE = 2**17  # so that they stay there from one level to the next
@@ -50,6 +50,7 @@ class Setting(NamedTuple):
     q: Fraction
     numbers: Numbers
     binomial: Array
+    strongest: Layout  # of type 1 alone, whose anchors every line needs
     workers: Workers
 
 
@@ -73,9 +74,8 @@ class Level(NamedTuple):
 
     def seconds(self, rows: float, lists: float) -> float:
         """The time on one core for this many rows and lists of terms, each with one hole site."""
-        each = _ENTRY_SECONDS if self.block < _LONG_BLOCK else _VECTOR_SECONDS
         terms = self.digits * (self.particles + 1)
-        return terms * (rows * self.block * each + lists * _LISTING_SECONDS)
+        return terms * (rows * self.block * _TERM_SECONDS + lists * _LISTING_SECONDS)
 
 
 def levels(counts: Counts) -> tuple[Level, list[list[Level]]]:

@@ -6,23 +6,23 @@ from mpa._runtime.arithmetic import Numbers
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers
 from mpa._solvers.job import Job, Table
-from mpa._solvers.transfer import modular, route, run
+from mpa._solvers.transfer import modular, planning, run
 
 
 def cost(job: Job) -> Cost:
     if job.exact:
         return modular.exact_cost(job)
-    plan = route.cheapest(job.ring.counts, job.weights is None)
-    memory = plan.memory(route.threads(plan.memory, job.budget))
+    plan = planning.cheapest(job.ring.counts, job.weights is None)
+    memory = plan.memory(planning.threads(plan.memory, job.budget))
     return Cost(plan.seconds, memory, detail=str(plan.route))
 
 
 def solve(job: Job) -> Table:
     if job.exact:
         return modular.exact_table(job)
-    plan = route.cheapest(job.ring.counts, job.weights is None)
+    plan = planning.cheapest(job.ring.counts, job.weights is None)
     weights = None if job.weights is None else formulas.whole_weights(job.weights)
     with jit.job(plan.kernel_seconds), Workers("transfer", plan.kernel_seconds or 1) as workers:
-        workers.threads = route.threads(plan.memory, job.budget)
+        workers.threads = planning.threads(plan.memory, job.budget)
         values = run.solve(plan.route, job.ring.q, Numbers(), workers, weights)
     return Table(run.final_layout(plan.route), values)

@@ -23,13 +23,13 @@ from mpa._runtime.jit import Array, kernel
 from mpa._runtime.workers import Workers
 from mpa._solvers import integers
 from mpa._solvers.job import Job, Table
-from mpa._solvers.transfer import route, run
+from mpa._solvers.transfer import planning, run
 
 _SLOWDOWN = 3  # of the kernels modulo a prime, against floats
 
 
 def _residues(
-    plan: route.Plan, q: Fraction, prime: int, factor: int, weights: list[int] | None = None
+    plan: planning.Plan, q: Fraction, prime: int, factor: int, weights: list[int] | None = None
 ) -> Array:
     with jit.job(plan.kernel_seconds):
         values = run.solve(plan.route, q, Numbers(prime), Workers(), weights, factor)
@@ -51,7 +51,7 @@ def _factor(counts: Counts, q: Fraction) -> int:
 class _Runs(NamedTuple):
     """The runs of a job, each on one thread, and the integers that come of them."""
 
-    plan: route.Plan
+    plan: planning.Plan
     points: float
     primes: float
     extra: Cost  # of each integer, once the runs are over
@@ -74,13 +74,13 @@ class _Runs(NamedTuple):
         seconds += (
             integers.combine_seconds(self.slots, self.primes) + self.slots * self.extra.seconds
         )
-        memory = self.memory(route.threads(self.memory, budget))
+        memory = self.memory(planning.threads(self.memory, budget))
         return Cost(seconds, memory, detail=f"{runs:.0f} runs of {plan.route}")
 
 
 def _exact_runs(job: Job) -> _Runs:
     primes = formulas.denominator_bits(*job.ring, job.weights) // integers.PRIME_BITS + 1
-    plan = route.cheapest(job.ring.counts, job.weights is None)
+    plan = planning.cheapest(job.ring.counts, job.weights is None)
     return _Runs(plan, 1, primes, Cost(3e-7, 100 + 8.5 * primes))
 
 
@@ -97,7 +97,7 @@ def exact_table(job: Job) -> Table:
     residues = np.empty((len(primes), layout.size), np.int32)
     work = jit.job(len(primes) * plan.kernel_seconds)
     with work, Workers("transfer", len(primes), job.executor) as workers:
-        workers.threads = route.threads(runs.memory, job.budget)
+        workers.threads = planning.threads(runs.memory, job.budget)
         tasks = ((plan, q, prime, factor % prime, weights) for prime in primes)
         for row, values in enumerate(workers.map(_residues, tasks)):
             residues[row] = values
@@ -110,7 +110,7 @@ def exact_table(job: Job) -> Table:
 def _polynomial_runs(counts: Counts) -> _Runs:
     points = formulas.denominator_degree(counts) + 1
     primes = _coefficient_bits(counts) // integers.PRIME_BITS + 1
-    return _Runs(route.cheapest(counts), points, primes, Cost(primes * points * 3e-10, 0))
+    return _Runs(planning.cheapest(counts), points, primes, Cost(primes * points * 3e-10, 0))
 
 
 def polynomial_cost(counts: Counts, budget: Budget | None = None) -> Cost:
@@ -144,7 +144,7 @@ def polynomials(
     residues = np.empty((len(primes), layout.size, len(points)), np.int32)
     work = jit.job(len(primes) * len(points) * plan.kernel_seconds)
     with work, Workers("evaluating", len(primes) * len(points), executor) as workers:
-        workers.threads = route.threads(runs.memory, budget or Budget())
+        workers.threads = planning.threads(runs.memory, budget or Budget())
         pairs = [(q, _factor(counts, q)) for q in points]
         tasks = ((plan, q, prime, factor % prime) for prime in primes for q, factor in pairs)
         for number, values in enumerate(workers.map(_residues, tasks)):

@@ -5,6 +5,7 @@ and before the next line type 1 becomes the anchor again.
 """
 
 import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from mpa._runtime.workers import Workers, spans
 from mpa._solvers.transfer import exchange
 from mpa._solvers.transfer.exchange import Level, Setting
 
-_TURN_SECONDS = 1e-9  # to fetch one entry through a table
+_TURN_SECONDS = 1.5e-9  # to fetch one entry through a table
 _SMALL_BLOCK = 2**10  # words whose turns are tabulated together
 _MOST_KEPT = 2**19  # bytes of tables that are kept for the next job
 _LARGEST_TABLE = 2**16  # words of the weak types and the holes
@@ -41,14 +42,17 @@ def _turn_once(counts: Counts) -> tuple[Array, Array]:
     ranks, starts, sites = np.zeros(1, np.int64), np.ones(1, bool), counts[-1]
     for count in counts[-2::-1]:
         sites += count
-        digits, holds = (each[:, None] for each in subsets.turn_left(sites, count))
-        ranks = (digits * len(ranks) + np.where(holds, np.arange(len(ranks)), ranks)).ravel()
-        starts = (starts & ~holds).ravel()
+        right = subsets.turn_right(sites, count)
+        digits = np.empty((len(right), 1), np.int64)
+        digits[right, 0] = np.arange(len(right))
+        passes = digits < math.comb(sites - 1, count)  # a site of a later level goes round
+        ranks = (digits * len(ranks) + np.where(passes, ranks, np.arange(len(ranks)))).ravel()
+        starts = (starts & passes).ravel()
     return ranks, starts
 
 
 def _powers(once: Array, most: int) -> Array:
-    table = np.empty((most + 1, len(once)), np.uint32)
+    table = np.empty((most + 1, len(once)), np.uint32 if len(once) < 2**32 else np.uint64)
     table[0] = np.arange(len(once))
     for turn in range(most):
         table[turn + 1] = table[turn][once]
@@ -80,12 +84,12 @@ _kept_turns = functools.lru_cache(maxsize=32)(_turns)
 
 def turns_bytes(counts: Counts) -> float:
     blocks, split = block_sizes(counts), _outer_levels(counts)
-    return (4.0 * sum(counts) + 30) * (3 * blocks[0] / blocks[split] + blocks[split])
+    return (4.0 * sum(counts) + 50) * (3 * blocks[0] / blocks[split] + blocks[split])
 
 
 def first_hole_seconds(level: Level) -> float:
     terms = level.digits * (level.particles + 1)
-    return level.seconds(0, 2) + terms * level.block * _TURN_SECONDS
+    return level.seconds(0, 2) + terms * level.block * _TURN_SECONDS / 2
 
 
 def first_hole(old: Array, counts: Counts, level: Level, setting: Setting) -> Array:
@@ -93,7 +97,7 @@ def first_hole(old: Array, counts: Counts, level: Level, setting: Setting) -> Ar
     *weaker, weakest = counts[1:]
     tables = turns_of((*weaker, weakest - 1), cyclic=True)
     old, new = old.reshape(-1, level.block), np.empty((level.digits, level.block), old.dtype)
-    anchors = subsets.necklaces(level.sites, level.particles) if weaker else None
+    anchors = setting.strongest.anchors if weaker else None
 
     def part(start: int, stop: int) -> None:
         for first, origins, chances in exchange.terms(level, 0, range(start, stop), setting):
@@ -113,7 +117,7 @@ def _by_class(origins: Array, gaps: int, anchors: subsets.Necklaces) -> tuple[Ar
     turns = anchors.turns.take(ranks).astype(np.int64)
     gap = origins - ranks * gaps - turns
     wraps = gap < 0  # then the hole is among the sites turned, and the block does not count it
-    return (anchors.classes.take(ranks) + wraps) * np.int64(gaps) + gap, turns - wraps
+    return (anchors.classes.take(ranks) + wraps) * gaps + gap, turns - wraps
 
 
 def _split(counts: Counts) -> int:
@@ -152,6 +156,8 @@ def holes_last(old: Array, layout: Layout, setting: Setting) -> Array:
     Finding every word's slot would take long. So the holes first pass the strong types, which
     moves and turns whole blocks of the weak ones. Then one table takes them past those.
     """
+    if len(layout.counts) == 2:
+        return old[::-1].copy()  # complements come in reverse order; a cyclic law is one number
     split = _split(layout.counts)
     coarse, weak = _coarse(layout.counts, split), layout.counts[split:]
     *strong, merged, holes = range(len(coarse))
@@ -170,7 +176,7 @@ def _moved(old: Array, source: Layout, target: Layout, block: Counts, setting: S
     """Values in another layout. A slot holds a block of words on the source's last level."""
     tables, size = turns_of(block, source.cyclic), formulas.configurations(block)
     old, new = old.reshape(-1, size), np.empty((target.size, size), old.dtype)
-    _ = source.anchors, target.anchors  # made once, and not by each thread
+    target.anchors, _ = setting.strongest.anchors, source.anchors  # made before the threads start
 
     def part(start: int, stop: int) -> None:
         for first in range(start, stop, batch := max(1, _LETTERS_AT_ONCE // target.sites)):

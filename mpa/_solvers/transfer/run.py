@@ -51,19 +51,18 @@ def solve(
 ) -> Array:
     """The probabilities times `factor`, by slot of `final_layout`.
 
-    Residues are not divided by the `placements`, which the prime might divide.
+    Residues are not divided by the `placements`, which the prime might divide. A step lets go of
+    each pass's input, so its passes are called from here, where the only reference is.
     """
-    setting = Setting(q, numbers, subsets.binomials(sum(chosen.counts)), workers)
-    scale = Fraction(
-        factor, 1 if numbers.modulus or weights else formulas.placements(chosen.counts)
-    )
+    sites, ones = sum(chosen.counts), chosen.counts[0]
+    strongest = Layout((ones, sites - ones), (0, 1), cyclic=chosen.cyclic)
+    setting = Setting(q, numbers, subsets.binomials(sites), strongest, workers)
+    placements = 1 if numbers.modulus or weights else formulas.placements(chosen.counts)
     layout = _layout(chosen, chosen.rings[0])
-    values = _weigh(_start(chosen, layout, scale, setting), layout, chosen, weights, numbers)
+    values = _start(chosen, layout, Fraction(factor, placements), setting)
+    values = _weigh(values, layout, chosen, weights, numbers)
     for counts in chosen.rings[1:]:
-        if len(layout.counts) > 2:
-            values = rotation.holes_last(values, layout, setting)
-        else:
-            values = values[::-1].copy()  # complements come in reverse order
+        values = rotation.holes_last(values, layout, setting)
         layout = _layout(chosen, counts)
         for made, generation in enumerate(_family(layout, setting.binomial)):
             lifted, first = route.before_step(counts, made), chosen.cyclic and made == 0
@@ -72,7 +71,7 @@ def solve(
             if size < parents:
                 values = _in_batches(values, lifted, size, generation, setting)
                 continue
-            for group in groups:  # here, so that no caller keeps an earlier pass alive
+            for group in groups:
                 values = exchange.everywhere(values, group, setting)
             if first:
                 values = rotation.first_hole(values, lifted, top, setting)
@@ -146,10 +145,8 @@ def _in_batches(
 
     batches = zip(range(0, len(old), size), children, strict=True)
     if route.side_by_side(top):
-        alone, seconds = (
-            setting._replace(workers=Workers()),
-            route.step_seconds(counts, len(old), len(new)),
-        )
+        alone = setting._replace(workers=Workers())
+        seconds = route.step_seconds(counts, len(old), len(new))
         for _ in setting.workers.map(batch, ((*each, alone) for each in batches)):
             setting.workers.advance(seconds / len(children))
     else:

@@ -1,0 +1,195 @@
+"""What a route costs, pass by pass, and which is the cheapest."""
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from mpa._model import enumeration, formulas
+from mpa._model.layout import Layout, layout_cost
+from mpa._model.subsets import necklaces_cost
+from mpa._model.system import Counts
+from mpa._runtime.budget import Budget, Cost
+from mpa._runtime.machine import cores
+from mpa._solvers import two_types
+from mpa._solvers.transfer import exchange, rotation, route
+from mpa._solvers.transfer.route import Route
+
+_CALL_SECONDS = 3e-5  # spent in Python on one list of terms
+_LINE_SECONDS = 6e-4  # spent in Python on the tables of one line
+_WEIGHT_SECONDS = 2e-9  # to multiply one entry by a weight
+_BYTE_SECONDS = 1e-9  # what a byte of memory is worth in the choice of a route
+_TASK_SECONDS = 3e-4  # the least work that `Workers.cover` gives a thread
+
+_HOPELESS = 1e15  # configurations
+
+
+class Part(NamedTuple):
+    """The cost of one stretch of a run."""
+
+    python_seconds: float
+    kernel_seconds: float  # on one core
+    shared: float  # bytes
+    private: float = 0  # bytes for each thread that has work
+    tasks: float = math.inf
+
+
+class Plan(NamedTuple):
+    route: Route
+    python_seconds: float
+    kernel_seconds: float
+    parts: tuple[Part, ...]
+
+    @property
+    def seconds(self) -> float:
+        """On two cores."""
+        return self.python_seconds + self.kernel_seconds / 2
+
+    @property
+    def slots(self) -> float:
+        """About the size of the result."""
+        counts = self.route.counts
+        return formulas.rough_configurations(counts) / (sum(counts) if self.route.cyclic else 1)
+
+    def memory(self, threads: int) -> float:
+        return max(part.shared + part.private * min(threads, part.tasks) for part in self.parts)
+
+
+@functools.lru_cache(maxsize=256)
+def cheapest(counts: Counts, cyclic: bool = True) -> Plan:
+    if formulas.rough_configurations(counts) > _HOPELESS:
+        memory = 2 * layout_cost(counts, cyclic=cyclic).memory
+        direct = Route(counts, False, min(2, len(counts)), cyclic)
+        return Plan(direct, 0, 10 * memory * _BYTE_SECONDS, (Part(0, 0, memory),))
+    plans: list[Plan] = []
+    for each in route.routes(counts, cyclic):
+        plans.append(_plan(each, min(map(_price, plans), default=math.inf)))
+    return min(plans, key=_price)
+
+
+def threads(memory: Callable[[int], float], budget: Budget) -> int:
+    """All threads, or as many as the budget has room for."""
+    count = cores()
+    while count > 1 and not budget.fits(Cost(0, memory(count))):
+        count //= 2
+    return count
+
+
+def _price(plan: Plan) -> float:
+    """A start from three labels has to be worth its own kernels."""
+    start = 5 * _LINE_SECONDS if plan.route.first == 3 else 0
+    return plan.seconds + plan.memory(0) * _BYTE_SECONDS + start
+
+
+def _plan(chosen: Route, limit: float) -> Plan:
+    """The cost of a route. The count is given up once it is past the limit, in seconds."""
+    sites, python, kernels, parts = sum(chosen.counts), 0.0, 0.0, []
+    always = 8.0 * (sites + 2) ** 2  # the binomials
+    if len(chosen.counts) > 3:
+        always += necklaces_cost(sites, chosen.counts[0], chosen.cyclic).memory
+    for part in _parts(chosen):
+        python, kernels = python + part.python_seconds, kernels + part.kernel_seconds
+        parts.append(part._replace(shared=part.shared + always))
+        if python + kernels / 2 > limit:
+            break
+    return Plan(chosen, python, kernels, tuple(parts))
+
+
+def _parts(chosen: Route) -> Iterator[Part]:
+    """The stretches of `run.solve`, in its order."""
+    rings, cyclic, sites = chosen.rings, chosen.cyclic, sum(chosen.counts)
+    yield _start(chosen) if cyclic else _weighing(rings[0])
+    if len(chosen.counts) > 3:
+        yield Part(0, necklaces_cost(sites, chosen.counts[0]).seconds, 0)
+    for before, counts in itertools.pairwise(rings):
+        holes, parents = counts[-1], 1
+        family = 16 * holes * route.ancestors(sites, holes, holes, cyclic)
+        yield _between_lines(before, holes, cyclic)
+        for made in range(holes):
+            lifted = route.before_step(counts, made)
+            rows = route.ancestors(sites, holes, made + 1, cyclic)
+            part = _step(lifted, parents, rows) if made or not cyclic else _first_step(lifted)
+            yield part._replace(shared=part.shared + family)
+            parents = rows
+        if not cyclic:
+            yield _weighing(counts)
+
+
+def _slots(counts: Counts, anchor: int, cyclic: bool = True) -> int:
+    """The size of a layout with this label as its anchor."""
+    return Layout(
+        (counts[anchor], *counts[:anchor], *counts[anchor + 1 :]), range(len(counts)), cyclic=cyclic
+    ).size
+
+
+def _pass(python: float, seconds: float, shared: float, private: float) -> Part:
+    return Part(python, seconds, shared, private, 1 + seconds / _TASK_SECONDS)
+
+
+def _start(chosen: Route) -> Part:
+    counts, only = chosen.rings[0], len(chosen.rings) == 1
+    anchor = counts.index(min(counts)) if only else len(counts) - 1
+    slots, sites = _slots(counts, anchor), sum(counts)
+    if chosen.first < 3:
+        return Part(_CALL_SECONDS, 0, 8 * slots * only)
+    anchors = necklaces_cost(sites, counts[anchor])
+    seconds = anchors.seconds + slots * two_types.word_seconds(counts)
+    words = 2 * min(slots, enumeration.batch_size(sites)) * (sites + 8)
+    python = _LINE_SECONDS + sites * _CALL_SECONDS / 5
+    return _pass(python, seconds, 8 * slots + anchors.memory + words, 2**17)
+
+
+def _between_lines(counts: Counts, holes: int, cyclic: bool) -> Part:
+    """Putting the old holes last, and finding the sets of new ones."""
+    sites, slots = sum(counts), _slots(counts, 0, cyclic)
+    new = necklaces_cost(sites, holes, cyclic)
+    if len(counts) == 2:
+        return Part(_LINE_SECONDS, new.seconds, 2 * new.memory + (0 if cyclic else 16 * slots))
+    moving, old = rotation.holes_last_cost(counts, slots), necklaces_cost(sites, counts[-1], cyclic)
+    source = 8 * _slots(counts, len(counts) - 1, cyclic) + moving.memory + old.memory
+    seconds, shared = (
+        moving.seconds + old.seconds + new.seconds,
+        8 * slots + max(source, 2 * new.memory),
+    )
+    return _pass(_LINE_SECONDS, seconds, shared, exchange.scratch_bytes(slots, 0))
+
+
+def _first_step(counts: Counts) -> Part:
+    (top, groups), old = exchange.levels(counts), _slots(counts, 0)
+    lifted, new = old * counts[-1], top.digits * top.block
+    seconds = sum(exchange.group_seconds(group, lifted) for group in groups)
+    seconds += rotation.first_hole_seconds(top)
+    tables = rotation.turns_bytes((*counts[1:-1], counts[-1] - 1))
+    shared = _held(8 * old if groups else 0, 8 * lifted, len(groups), 8 * new + tables)
+    private = exchange.scratch_bytes(max(lifted, new), max(counts[:-1]))
+    return _pass(_CALL_SECONDS * len(counts), seconds, shared, private)
+
+
+def _step(counts: Counts, parents: int, children: int) -> Part:
+    (top, groups), size = exchange.levels(counts), route.batch_size(counts, parents)
+    seconds, batches = route.step_seconds(counts, parents, children), math.ceil(parents / size)
+    python = _CALL_SECONDS * (batches * len(counts) + min(children, batches * top.sites))
+    old, lifted = 8 * parents * formulas.configurations(counts), 8 * size * top.new_row
+    new = children * (8 * top.digits * top.block + 40)
+    private = exchange.scratch_bytes(size * top.new_row, max(counts[:-1]))
+    if batches == 1:
+        return _pass(python, seconds, _held(old, lifted, len(groups), new), private)
+    batch = lifted * min(len(groups), 2)
+    if route.side_by_side(top):
+        return Part(python, seconds, old + new, private + batch, batches)
+    return Part(python, seconds, old + new + batch, private, 1 + seconds / batches / _TASK_SECONDS)
+
+
+def _held(old: float, lifted: float, groups: int, new: float) -> float:
+    """The most bytes in a step whose passes each let go of their input."""
+    return max(map(sum, itertools.pairwise([old, *[lifted] * groups, new])))
+
+
+def _weighing(counts: Counts) -> Part:
+    """`site_weights.subset_law` keeps two rounds of lists, each of up to twice the sets."""
+    sites, holes = sum(counts), counts[-1]
+    slots, sets = formulas.configurations(counts), math.comb(sites, holes)
+    lists = (holes + 1) * (sites - holes + 1)
+    entries = slots + sets * (sites + 2) ** 2 / lists
+    return Part(lists * _CALL_SECONDS / 3 + entries * _WEIGHT_SECONDS, 0, 8 * slots + 32 * sets)
