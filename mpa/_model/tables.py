@@ -50,6 +50,9 @@ def site_values(table: Any, names: Sequence[Any], name: str) -> Array:
     texts = [_text(each) for each in names]
     try:
         chosen = columns.site_columns(texts)
+        # A file's reader sets an odd first column aside with a note; here nobody would see one.
+        if len(chosen) > 1 and chosen[0] and not columns.role(texts[0]):
+            raise ValueError(f"the column {texts[0]!r} is not named like the sites")
     except ValueError as error:
         raise ValueError(
             f"in {name}, {error}; pass the sites alone and in order, as in table[names].to_numpy()"

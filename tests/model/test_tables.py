@@ -112,6 +112,7 @@ def test_column_names_are_never_taken_for_numbers(call):
         (NAMED[["s1", "s3", "s2", "s4"]], "out of order"),
         (NAMED.iloc[0][["s1", "s3", "s2", "s4"]], "out of order"),
         (NAMED.assign(energy=3), "'energy' is not named like the sites"),
+        (NAMED.rename(columns={"s1": "left"}), "'left' is not named like the sites"),
         (NAMED.astype("Int8").mask(NAMED == 4), "is not a label"),
         (NAMED.mask(NAMED == 4), "nan is not a label"),
         (pd.DataFrame({"word": [1324, 1243]}), "each row of word must be a sequence"),
