@@ -99,6 +99,15 @@ def by_plain_steps(counts, q):
     return law
 
 
+def test_the_step_of_the_manual():
+    q = Fraction(1, 2)
+    shares = {"4123": 1, "4312": q / (1 + q), "4213": q * q / (1 + q), "4321": q * q}
+    expected = {
+        tuple(int(x) - 1 for x in word): share / (1 + q + q * q) for word, share in shares.items()
+    }
+    assert dict(plain.step((0, 2, 1, 2), 0, 3, q)) == expected
+
+
 @pytest.mark.parametrize("q", [Fraction(0), Fraction(2, 7), Fraction(1)])
 @pytest.mark.parametrize("seed", range(12))
 def test_removing_services_in_any_order_gives_the_law_of_the_queue(seed, q):
@@ -205,6 +214,15 @@ def test_weighted_law_is_stationary_under_pushes(counts, q):
     law = weighted(counts, q, weights, exact=True)
     assert is_stationary_under_pushes(law, q, weights)
     assert not is_stationary_under_pushes(law, q, weights[::-1])
+
+
+@pytest.mark.parametrize("counts", [(2, 3), (1, 1, 3), (2, 1, 1, 2), (1, 2, 1, 1, 1)])
+def test_both_images_give_the_weighted_law(counts, portions):
+    weights = [2, 9, 5, 7, 1, 11][: sum(counts)]
+    law = weighted(counts, "2/7", weights, exact=True)
+    for each in routes(counts, cyclic=False):
+        found = by_route(each, Fraction(2, 7), list(law), weights)
+        assert_allclose(found, reference.floats(law), rtol=1e-13, err_msg=str(each))
 
 
 def test_weights_on_a_ring_with_one_label():
