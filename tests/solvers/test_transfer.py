@@ -59,7 +59,7 @@ def routes(counts, cyclic=True):
 
 def by_route(chosen, q, words, weights=None):
     values = run.solve(chosen, q, Numbers(), Workers(), weights)
-    return values[run.final_layout(chosen).slots(np.array(words))]
+    return values[chosen.final_layout.slots(np.array(words))]
 
 
 @pytest.fixture(params=["usual", "tiny"])
@@ -154,7 +154,7 @@ def test_flows_balance_by_every_route(counts, portions):
     for each in routes(counts):
         values, layout = (
             run.solve(each, Fraction(1, 2), Numbers(), Workers()),
-            run.final_layout(each),
+            each.final_layout,
         )
         logs = np.log(values)
         for _ in range(20):
@@ -262,7 +262,7 @@ def measured_peak(call):
 @pytest.mark.parametrize(
     ("counts", "exact", "weights"),
     [
-        ((1,) * 10, False, None),
+        ((1,) * 11, False, None),
         ((6, 6, 6), False, None),
         ((4, 4, 4, 4), False, None),
         ((1, 9, 9, 1), False, None),

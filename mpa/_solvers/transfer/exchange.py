@@ -104,11 +104,17 @@ def scratch_bytes(entries: float, particles: int) -> float:
     return 20 * min(entries, _ENTRIES_AT_ONCE) + 80 * min(entries * (particles + 1), _TERMS_AT_ONCE)
 
 
-def everywhere(old: Array, group: list[Level], setting: Setting) -> Array:
-    """The exchanges of a group of levels, for every row and every site of the hole."""
+def everywhere(
+    old: Array, group: list[Level], setting: Setting, spare: Array | None = None
+) -> Array:
+    """The exchanges of a group of levels, for every row and every site of the hole.
+
+    The result goes into `spare` if there is one, since fresh memory costs as much as the pass.
+    """
     *first, last = group
     rows = old.size * group[0].new_row // group[0].old_row // last.new_row
-    old, new = old.reshape(rows, -1), np.empty((rows, last.new_row), old.dtype)
+    new = np.empty(rows * last.new_row, old.dtype) if spare is None else spare
+    old, new = old.reshape(rows, -1), new.reshape(rows, -1)
     size = _ENTRIES_AT_ONCE // (last.new_row if first else 4)
 
     def part(mine: range, outputs: range) -> None:

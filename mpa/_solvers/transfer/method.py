@@ -25,4 +25,4 @@ def solve(job: Job) -> Table:
     with jit.job(plan.kernel_seconds), Workers("transfer", plan.kernel_seconds or 1) as workers:
         workers.threads = planning.threads(plan.memory, job.budget)
         values = run.solve(plan.route, job.ring.q, Numbers(), workers, weights)
-    return Table(run.final_layout(plan.route), values)
+    return Table(plan.route.final_layout, values)

@@ -57,22 +57,22 @@ class _Runs(NamedTuple):
     extra: Cost  # of each integer, once the runs are over
 
     @property
-    def slots(self) -> float:
+    def numbers(self) -> float:
         return self.plan.slots * self.points
 
     def memory(self, threads: int) -> float:
         """A thread also has two finished runs waiting."""
         each = self.plan.memory(1) + 8 * self.plan.slots
         running = min(threads, self.points * self.primes) * each
-        after = self.slots * (4 * self.primes + self.extra.memory) + 50 * self.primes**2
-        return 4 * self.slots * self.primes + max(running, after + self.plan.memory(1))
+        after = self.numbers * (4 * self.primes + self.extra.memory) + 50 * self.primes**2
+        return 4 * self.numbers * self.primes + max(running, after + self.plan.memory(1))
 
     def cost(self, budget: Budget) -> Cost:
         plan, runs, sites = self.plan, self.points * self.primes, sum(self.plan.route.counts)
         seconds = runs * (plan.python_seconds + sites * 1e-6) + self.primes**2 * 2e-6
         seconds += runs * plan.kernel_seconds * _SLOWDOWN / min(2, runs)
         seconds += (
-            integers.combine_seconds(self.slots, self.primes) + self.slots * self.extra.seconds
+            integers.combine_seconds(self.numbers, self.primes) + self.numbers * self.extra.seconds
         )
         memory = self.memory(planning.threads(self.memory, budget))
         return Cost(seconds, memory, detail=f"{runs:.0f} runs of {plan.route}")
@@ -91,7 +91,7 @@ def exact_cost(job: Job) -> Cost:
 def exact_table(job: Job) -> Table:
     (counts, q), runs = job.ring, _exact_runs(job)
     plan, common = runs.plan, formulas.denominator(counts, q, job.weights)
-    layout, factor = run.final_layout(plan.route), _factor(counts, q)
+    layout, factor = plan.route.final_layout, _factor(counts, q)
     weights = None if job.weights is None else formulas.whole_weights(job.weights)
     primes = integers.primes_beyond(common, lambda p: _can_divide(q, layout.sites, p))
     residues = np.empty((len(primes), layout.size), np.int32)
@@ -136,7 +136,7 @@ def polynomials(
 ) -> tuple[Layout, Array]:
     """Limbs of the numerators' coefficients, by [slot, degree, limb]."""
     runs, bound = _polynomial_runs(counts), coefficient_bound(counts)
-    plan, layout = runs.plan, run.final_layout(runs.plan.route)
+    plan, layout = runs.plan, runs.plan.route.final_layout
     points = [Fraction(n) for n in range(formulas.denominator_degree(counts) + 1)]
     primes = integers.primes_beyond(
         bound, lambda p: all(_can_divide(q, layout.sites, p) for q in points)

@@ -37,6 +37,7 @@ class Part(NamedTuple):
 
 class Plan(NamedTuple):
     route: Route
+    slots: float  # of the result
     python_seconds: float
     kernel_seconds: float
     parts: tuple[Part, ...]
@@ -45,12 +46,6 @@ class Plan(NamedTuple):
     def seconds(self) -> float:
         """On two cores."""
         return self.python_seconds + self.kernel_seconds / 2
-
-    @property
-    def slots(self) -> float:
-        """About the size of the result."""
-        counts = self.route.counts
-        return formulas.rough_configurations(counts) / (sum(counts) if self.route.cyclic else 1)
 
     def memory(self, threads: int) -> float:
         return max(part.shared + part.private * min(threads, part.tasks) for part in self.parts)
@@ -61,7 +56,7 @@ def cheapest(counts: Counts, cyclic: bool = True) -> Plan:
     if formulas.rough_configurations(counts) > _HOPELESS:
         memory = 2 * layout_cost(counts, cyclic=cyclic).memory
         direct = Route(counts, False, min(2, len(counts)), cyclic)
-        return Plan(direct, 0, 10 * memory * _BYTE_SECONDS, (Part(0, 0, memory),))
+        return Plan(direct, memory / 16, 0, 10 * memory * _BYTE_SECONDS, (Part(0, 0, memory),))
     plans: list[Plan] = []
     for each in route.routes(counts, cyclic):
         plans.append(_plan(each, min(map(_price, plans), default=math.inf)))
@@ -93,7 +88,7 @@ def _plan(chosen: Route, limit: float) -> Plan:
         parts.append(part._replace(shared=part.shared + always))
         if python + kernels / 2 > limit:
             break
-    return Plan(chosen, python, kernels, tuple(parts))
+    return Plan(chosen, chosen.final_layout.size, python, kernels, tuple(parts))
 
 
 def _parts(chosen: Route) -> Iterator[Part]:
@@ -128,12 +123,11 @@ def _pass(python: float, seconds: float, shared: float, private: float) -> Part:
 
 
 def _start(chosen: Route) -> Part:
-    counts, only = chosen.rings[0], len(chosen.rings) == 1
-    anchor = counts.index(min(counts)) if only else len(counts) - 1
-    slots, sites = _slots(counts, anchor), sum(counts)
+    counts, layout = chosen.rings[0], chosen.layout(chosen.rings[0])
+    slots, sites = layout.size, layout.sites
     if chosen.first < 3:
-        return Part(_CALL_SECONDS, 0, 8 * slots * only)
-    anchors = necklaces_cost(sites, counts[anchor])
+        return Part(_CALL_SECONDS, 0, 8 * slots if len(chosen.rings) == 1 else 0)
+    anchors = necklaces_cost(sites, layout.by_level[0])
     seconds = anchors.seconds + slots * two_types.word_seconds(counts)
     words = 2 * min(slots, enumeration.batch_size(sites)) * (sites + 8)
     python = _LINE_SECONDS + sites * _CALL_SECONDS / 5

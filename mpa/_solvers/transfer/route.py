@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 from mpa._model import formulas
+from mpa._model.layout import Layout
 from mpa._model.system import Counts
 from mpa._solvers.transfer import exchange
 
@@ -26,6 +27,17 @@ class Route(NamedTuple):
     def rings(self) -> list[Counts]:
         counts, labels = self.counts, range(self.first - 1, len(self.counts))
         return [(*counts[:last], sum(counts[last:])) for last in labels]
+
+    def layout(self, ring: Counts) -> Layout:
+        """That of a ring on the way. A line leaves its holes as the anchor."""
+        if self.cyclic and self.first == len(self.counts):
+            return Layout(ring)
+        return Layout(ring, [len(ring) - 1, *range(len(ring) - 1)], cyclic=self.cyclic)
+
+    @property
+    def final_layout(self) -> Layout:
+        layout = self.layout(self.counts)
+        return layout.mirrored() if self.mirrored else layout
 
     def __str__(self) -> str:
         return " -> ".join(str(ring[::-1] if self.mirrored else ring) for ring in self.rings)

@@ -29,18 +29,6 @@ class Generation(NamedTuple):
     holes: Array  # its last site, not counting the parent's holes
 
 
-def final_layout(chosen: route.Route) -> Layout:
-    """The layout of the values that `solve` returns."""
-    layout = _layout(chosen, chosen.counts)
-    return layout.mirrored() if chosen.mirrored else layout
-
-
-def _layout(chosen: route.Route, counts: Counts) -> Layout:
-    if chosen.cyclic and chosen.first == len(chosen.counts):
-        return Layout(counts)
-    return Layout(counts, [len(counts) - 1, *range(len(counts) - 1)], cyclic=chosen.cyclic)
-
-
 def solve(
     chosen: route.Route,
     q: Fraction,
@@ -49,7 +37,7 @@ def solve(
     weights: Sequence[int] | None = None,
     factor: int = 1,
 ) -> Array:
-    """The probabilities times `factor`, by slot of `final_layout`.
+    """The probabilities times `factor`, by slot of the route's `final_layout`.
 
     Residues are not divided by the `placements`, which the prime might divide. A step lets go of
     each pass's input, so its passes are called from here, where the only reference is.
@@ -58,22 +46,27 @@ def solve(
     strongest = Layout((ones, sites - ones), (0, 1), cyclic=chosen.cyclic)
     setting = Setting(q, numbers, subsets.binomials(sites), strongest, workers)
     placements = 1 if numbers.modulus or weights else formulas.placements(chosen.counts)
-    layout = _layout(chosen, chosen.rings[0])
+    layout = chosen.layout(chosen.rings[0])
     values = _start(chosen, layout, Fraction(factor, placements), setting)
     values = _weigh(values, layout, chosen, weights, numbers)
     for counts in chosen.rings[1:]:
         values = rotation.holes_last(values, layout, setting)
-        layout = _layout(chosen, counts)
+        layout = chosen.layout(counts)
         for made, generation in enumerate(_family(layout, setting.binomial)):
-            lifted, first = route.before_step(counts, made), chosen.cyclic and made == 0
+            lifted = route.before_step(counts, made)
             top, groups = exchange.levels(lifted)
             size = route.batch_size(lifted, parents := int(generation.parents.max()) + 1)
             if size < parents:
                 values = _in_batches(values, lifted, size, generation, setting)
                 continue
-            for group in groups:
-                values = exchange.everywhere(values, group, setting)
-            if first:
+            spare = None  # after the first pass, all arrays have the same size
+            for later, group in enumerate(groups):
+                values, spare = (
+                    exchange.everywhere(values, group, setting, spare),
+                    values if later else None,
+                )
+            del spare
+            if chosen.cyclic and made == 0:
                 values = rotation.first_hole(values, lifted, top, setting)
             else:
                 values = _children(values, top, generation, setting)
