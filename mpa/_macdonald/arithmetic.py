@@ -13,13 +13,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from mpa._macdonald.parameters import Point, height
+from mpa._runtime import timings
 from mpa._runtime.jit import Array
 
 Element: TypeAlias = Any  # fmpz or fmpz_mpoly, for which python-flint has no types
-
-_OPERATION_SECONDS = 1.5e-7  # one sum or product, however small
-_TERM_SECONDS = 1.2e-8  # more for each term of a polynomial
-_WORD_SECONDS = 4e-9  # more for each 64 bits of a long integer
 
 
 def polynomials() -> Any:
@@ -114,7 +111,8 @@ class Size(NamedTuple):
     @property
     def seconds(self) -> float:
         """Of a sum, or of a product or quotient with a small element."""
-        return _OPERATION_SECONDS + self.terms * (_TERM_SECONDS + self.words * _WORD_SECONDS)
+        term = timings.FRESH_ENTRY + 64 * self.words * timings.FLINT_BIT
+        return timings.FLINT_ENTRY / 2 + self.terms * term
 
     @property
     def memory(self) -> float:

@@ -22,13 +22,12 @@ from mpa._macdonald import shapes
 from mpa._macdonald.arithmetic import Element, Exact, Size
 from mpa._macdonald.parameters import Point, height
 from mpa._macdonald.shapes import Parts
+from mpa._runtime import timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers
 
 Factor: TypeAlias = tuple[int, int, int]  # (a, b, d): the cyclotomic Φ_d(q^a t^b), a and b coprime
 Node: TypeAlias = tuple[Parts, Sequence[int]]  # a shape, and an entry for each variable it has
-
-_CELL_SECONDS = 1.2e-6  # one cell of a shape in the weight of one strip
 
 
 def _legs(shape: Parts) -> list[int]:
@@ -200,6 +199,6 @@ def cost(shape: Parts, x: Sequence[Fraction] | None, point: Point) -> Cost:
         products *= 0.2 * shapes.count_dominated(shape)[0] ** 0.25
     strips = min(products, max(counts) * (1 + shapes.length(shape) / 4))  # the distinct ones
     size = Size.over(point, binomials(shape), shape[0] * sum(map(height, x or ())))
-    seconds = strips * (sum(shape) + 5) * _CELL_SECONDS
-    seconds += products * (4 * _CELL_SECONDS + size.seconds * (1 + size.terms * size.bits) ** 0.33)
+    seconds = (strips * (sum(shape) + 5) + 4 * products) * timings.PYTHON_STEP
+    seconds += products * size.seconds * math.cbrt(1 + size.terms * size.bits)  # of long elements
     return Cost(seconds, (strips + products / 8) * (200 + size.memory / 2), "branching")

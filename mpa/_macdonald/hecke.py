@@ -18,12 +18,11 @@ from mpa._macdonald import shapes
 from mpa._macdonald.arithmetic import Element, Exact, Size
 from mpa._macdonald.parameters import Point, height
 from mpa._macdonald.shapes import Parts
+from mpa._runtime import timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers
 
 Terms: TypeAlias = dict[Parts, Element]
-
-_EXPONENT_SECONDS = 5e-8  # to take one exponent of a monomial through T_i
 
 
 def _columns(shape: Parts) -> Iterator[tuple[Parts, int]]:
@@ -66,7 +65,8 @@ def cost(parts: Parts, point: Point) -> Cost:
     shape = shapes.shape_of(parts)
     size = Size.over(point, binomials(shape))
     operations = 4 + (shape[0] * height(point.q.value) / 400 if point.q else 0)  # q^a may be long
-    seconds = _visits(parts) * (operations * size.seconds + (20 + len(parts)) * _EXPONENT_SECONDS)
+    exponents = 2 * timings.PYTHON_STEP + len(parts) * timings.INTEGER_ENTRY
+    seconds = _visits(parts) * (operations * size.seconds + exponents)
     return Cost(seconds, 3 * most_terms(shape) * (size.memory + 150 + 8 * len(parts)), "recursion")
 
 

@@ -18,7 +18,7 @@ from mpa._macdonald.parameters import Point
 from mpa._macdonald.shapes import Parts
 from mpa._model import inputs
 from mpa._model.inputs import Number
-from mpa._runtime import display, spelling
+from mpa._runtime import display, spelling, timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.extras import require
 from mpa._runtime.workers import Workers
@@ -33,20 +33,18 @@ BASES = ("x", "m")
 HEADER = ("monomial", "coefficient")
 
 _UNASKED = Budget(max_seconds=2)  # for work that nobody asked for: a display, or a look for a pole
-_TEXT_SECONDS = 3e-6  # to write one term of a numerator, or one variable
 
 
 class Form(NamedTuple):
     """What it takes to hand out a variable of a monomial, or a term of a numerator."""
 
-    seconds: float
+    steps: float  # of Python
     memory: float
     listed: bool = False  # whether only the variables count, since the coefficients are shared
 
 
-KEPT, STREAMED = Form(0, 0), Form(_TEXT_SECONDS, 0)
-_LISTED, _LATEX = Form(_TEXT_SECONDS / 10, 24, listed=True), Form(_TEXT_SECONDS, 60)
-_SYMPY = Form(10 * _TEXT_SECONDS, 150)
+KEPT, STREAMED = Form(0, 0), Form(3, 0)
+_LISTED, _LATEX, _SYMPY = Form(0.3, 24, listed=True), Form(3, 60), Form(15, 150)
 
 
 def written(value: Value, style: Notation, monomial: str = "") -> str:
@@ -154,14 +152,18 @@ class Polynomial(display.Tabular):
         each = len(self.parts) + (not form.listed) * 0.3 * size.terms * (1 + size.bits / 200)
         pieces = min(count, 1e100) * each
         return Cost(
-            cost.seconds + pieces * form.seconds, cost.memory + pieces * form.memory, cost.method
+            cost.seconds + pieces * form.steps * timings.PYTHON_STEP,
+            cost.memory + pieces * form.memory,
+            cost.method,
         )
 
     def _expand(self, basis: Basis, budget: Budget, form: Form) -> None:
         collected = spelling.option("basis", "m")
         if inputs.choice(basis, "basis", BASES) == "m" and not self.symmetric:
             raise ValueError(f"{collected} is for the symmetric P alone; leave it out for F")
-        ways = [f"use {collected}"] * (self.symmetric and basis == "x" and form != KEPT)
+        ways = [f"take its terms with {collected}"] * (
+            self.symmetric and basis == "x" and form != KEPT
+        )
         if symbols := self._point.symbols:
             self._point.require_exact()
             ways.append(f"give {' and '.join(map(spelling.option, symbols))} a value")

@@ -24,12 +24,10 @@ from mpa._macdonald.arithmetic import Element, Exact, Size
 from mpa._macdonald.parameters import Point, height
 from mpa._macdonald.shapes import Parts
 from mpa._model import enumeration, formulas
+from mpa._runtime import timings
 from mpa._runtime.budget import Cost, magnitude
 from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers
-
-_FLOAT_SECONDS = 6e-9  # one operation on an entry of a table of floats, with its indexing
-_POSITION_SECONDS = 4e-5  # the NumPy calls that take one type of carrier past one position
 
 
 class _Line(NamedTuple):
@@ -74,11 +72,11 @@ def cost(parts: Parts, symmetric: bool, x: Sequence[Fraction], point: Point | No
     """In floats if there is no point."""
     shape = shapes.shape_of(parts)
     entries, positions, held = _work(shape, symmetric)
-    seconds, memory = _FLOAT_SECONDS, 24.0
+    seconds, memory = 2 * timings.ARRAY_ENTRY, 12.0
     if point is not None:
         size = Size.over(point, hecke.binomials(shape), shape[0] * sum(map(height, x)))
-        seconds, memory = size.seconds, size.memory
-    return Cost(4 * entries * seconds + positions * _POSITION_SECONDS, held * memory / 2, "steps")
+        seconds, memory = size.seconds, size.memory * (1 if point.symbols else 0.5)
+    return Cost(4 * (entries * seconds + positions * timings.ARRAY_CALL), held * memory, "steps")
 
 
 def value(

@@ -138,6 +138,13 @@ def test_the_stationary_law_at_q_one(counts, t):
         assert value / total == expected == ring.probability(word, exact=True)
 
 
+def test_the_weighted_law_at_q_one():
+    x, total = [2, 7, Fraction(1, 3), 5, 1], symmetric((3, 2, 2, 1, 0), 1, T)
+    law = mpa.WeightedRing([1, 2, 1], x, q=T).distribution(method="generator", exact=True)
+    for word, expected in law.items():
+        assert asep([4 - label for label in word], 1, T)(x) == expected * total(x)
+
+
 @pytest.mark.parametrize("x", [(0, 0, 0, 0), (2, 2, 2, 2), (0, 1, 1, -1), (3, 0, 2, 0)])
 @pytest.mark.parametrize(("q", "t"), [(0, 0), (1, 0), (0, 1), (2, 1), (1, 2), (0, -1), (Q, T)])
 def test_special_arguments(x, q, t):
