@@ -6,7 +6,7 @@ import numpy as np
 
 from mpa._model import formulas
 from mpa._model.system import Counts
-from mpa._runtime import jit
+from mpa._runtime import jit, timings
 from mpa._runtime.jit import Array, helper, kernel
 from mpa._runtime.workers import spans
 
@@ -63,7 +63,7 @@ def words(counts: Counts, start: int = 0, stop: int | None = None) -> Array:
     stop = formulas.configurations(counts) if stop is None else stop
     batch = np.empty((stop - start, sum(counts)), np.int8)
     if batch.size:
-        with jit.job(batch.size * 1e-9):
+        with jit.job(batch.size * timings.LISTED_SITE):
             _fill(word_at(counts, start), batch)
     return batch
 
@@ -107,7 +107,7 @@ def class_batches(counts: Counts) -> Iterator[tuple[Array, Array]]:
     rest = tuple(k - (label == rarest) for label, k in enumerate(counts))
     word = np.concatenate([[rarest], word_at(rest, 0)]).astype(np.int8)
     total = formulas.rotation_classes(counts)
-    seconds = total * (len(word) + 10 * min(counts)) * 2e-9
+    seconds = total * (len(word) + 10 * min(counts)) * 2 * timings.LISTED_SITE
     for start, stop in spans(total, batch_size(len(word))):
         batch = np.empty((stop - start, len(word)), np.int8)
         orbits = np.empty(stop - start, np.int64)

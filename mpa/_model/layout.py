@@ -22,11 +22,9 @@ import numpy as np
 
 from mpa._model import formulas, subsets
 from mpa._model.system import Counts
-from mpa._runtime import jit
+from mpa._runtime import jit, timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import Array, kernel
-
-SITE_SECONDS = 3e-9  # to read one site of a word into its slot, or to write it out
 
 _u = np.uint64  # an unsigned index spares the test for a negative one
 
@@ -81,7 +79,7 @@ class Layout:
         levels, tail = np.argsort(self.order), np.empty(self.sites + 1, np.int64)
         tables = self.sites.bit_length(), *self._digits, *self.anchors[1:]
         # A large layout has been filled by compiled kernels, so even one word may use them.
-        with jit.job((len(words) + self.size) * self.sites * SITE_SECONDS):
+        with jit.job((len(words) + self.size) * self.sites * timings.LAYOUT_SITE):
             _locate(words, self.reverse, levels, *tables, tail, slots, turns)
         return slots, turns
 
@@ -90,7 +88,7 @@ class Layout:
         stop = self.size if stop is None else stop
         words = np.full((stop - start, self.sites), self.order[-1], np.int8)
         levels = np.array([self.order, self.by_level])
-        with jit.job(words.size * SITE_SECONDS):
+        with jit.job(words.size * timings.LAYOUT_SITE):
             _spell(start, levels[0], levels[1], *self._digits, self.anchors.ranks, words)
         return words[:, ::-1] if self.reverse else words
 

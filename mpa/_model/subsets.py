@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mpa._model import formulas
-from mpa._runtime import jit
+from mpa._runtime import jit, timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import Array, helper, kernel
 
-_SUBSET_SECONDS = 1e-8  # to put one subset in its rotation class
 _SHORT_WALK = 500
 _MOST_KEPT = 2**16  # subsets in a table that is kept for the next job
 
@@ -87,7 +86,7 @@ def _necklaces(sites: int, size: int, cyclic: bool) -> Necklaces:
     if cyclic:
         # A short walk is done sooner than compiled, even in a job that is.
         walk = inspect.unwrap(_walk_round) if subsets <= _SHORT_WALK else _walk_round
-        with jit.job(subsets * _SUBSET_SECONDS / 5):
+        with jit.job(subsets * timings.LAYOUT_SUBSET / 5):
             walk(turn_right(sites, size), math.comb(sites - 1, size), *found)
     return found
 
@@ -97,7 +96,7 @@ _kept_necklaces = functools.lru_cache(maxsize=32)(_necklaces)
 
 def necklaces_cost(sites: int, size: int, cyclic: bool = True) -> Cost:
     subsets = formulas.rough_configurations((size, sites - size))
-    return Cost(subsets * _SUBSET_SECONDS, subsets * (29 + 16 / sites if cyclic else 20))
+    return Cost(subsets * timings.LAYOUT_SUBSET, subsets * (29 + 16 / sites if cyclic else 20))
 
 
 @kernel

@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 
+from mpa._runtime import timings
 from mpa._runtime.jit import Array, helper, specialised
 
 WIDE_BITS = 512
@@ -48,7 +49,7 @@ def logarithm(value: float | Decimal | Fraction) -> float:
 
 def fraction_seconds(bits: float) -> float:
     """The time to build and reduce a fraction of this many bits."""
-    return bits * bits * 1e-11
+    return bits * bits * timings.FRACTION_SQUARED_BIT
 
 
 @dataclass(frozen=True)

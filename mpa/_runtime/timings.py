@@ -25,6 +25,20 @@ FLINT_BIT = 5e-11  # and each of its bits, to the power 1.3
 FLINT_PRODUCT = 3e-10  # a multiplication and addition in a dense product or solve
 FLINT_LIFTED_BIT = 2e-9  # a bit of the solution, for each entry of the matrix
 
+# Words, and the transfer method; its passes are timed on one core
+LISTED_SITE = 1e-9  # a site of the next word in a list
+LAYOUT_SITE = 3e-9  # a site of a word that is read into its slot, or written out of it
+LAYOUT_SUBSET = 1e-8  # a set of sites that is put in its rotation class
+ORDERING_STATE = 1e-9  # a coefficient of normal ordering at one site
+TRANSFER_CALL = 3e-5  # the Python round one list of terms
+TRANSFER_LINE = 6e-4  # the Python round the tables of one line
+TRANSFER_LISTING = 3e-9  # a term that is listed
+TRANSFER_TERM = 4.5e-10  # a term that is applied to one entry
+TRANSFER_TURN = 1.5e-9  # an entry that is fetched through a table
+RESIDUE_SLOWDOWN = 3.0  # no time, but the ratio of a pass modulo a prime to one in floats
+RESIDUE_STEP = 2e-9  # a multiplication and remainder in recovering an integer
+RESIDUE_PRODUCT = 1.5e-10  # a multiplication and addition in interpolating
+
 # The methods that judge
 GENERATOR_JUMP = 3e-7  # listing a jump, and finding its target by search
 GENERATOR_SITE = 2e-8  # a site of a jump's target

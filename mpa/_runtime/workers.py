@@ -12,6 +12,7 @@ from mpa._runtime.machine import cores as cores
 
 Result = TypeVar("Result")
 
+SHORTEST_TASK = 3e-4  # seconds of work that are worth another thread
 _REMOTE_WINDOW = 256  # tasks in flight on an executor whose size is unknown
 
 
@@ -86,7 +87,7 @@ class Workers:
 
     def cover(self, task: Callable[[int, int], object], total: int, seconds: float) -> None:
         """Run task(start, stop) over range(total), which takes about `seconds`, and advance."""
-        shares = min(6 * self.threads, 1 + int(seconds / 3e-4)) if self.threads > 1 else 1
+        shares = min(6 * self.threads, 1 + int(seconds / SHORTEST_TASK)) if self.threads > 1 else 1
         pieces = max(shares, int(seconds / 0.05))
         size = max(1, -(-total // pieces))
         for (start, stop), _ in zip(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from mpa._runtime import jit
+from mpa._runtime import jit, timings
 from mpa._runtime.jit import Array, kernel
 from mpa._runtime.workers import Workers
 
@@ -43,7 +43,7 @@ def from_limbs(limbs: Array) -> list[int]:
 
 
 def combine_seconds(entries: float, primes: float) -> float:
-    return entries * primes * (primes + 2) * 2e-9
+    return entries * primes * (primes + 2) * timings.RESIDUE_STEP
 
 
 def combine(residues: Array, primes: list[int], bound: int, workers: Workers) -> Array:

@@ -19,7 +19,7 @@ import numpy as np
 from mpa._model import enumeration, formulas
 from mpa._model.layout import Layout
 from mpa._model.system import Counts, Plain
-from mpa._runtime import jit
+from mpa._runtime import jit, timings
 from mpa._runtime.arithmetic import WIDE_BITS, Numbers, add_product, precise, product
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import Array, helper, kernel
@@ -57,13 +57,14 @@ def _reach(counts: Counts) -> int:
 
 def word_seconds(counts: Counts) -> float:
     """The time for one word on one core, in ordinary floats."""
-    return sum(counts) * ((_reach(counts) + 1) ** 2 + 20) * 1e-9
+    return sum(counts) * ((_reach(counts) + 1) ** 2 + 20) * timings.ORDERING_STATE
 
 
 def word_cost(counts: Counts) -> Cost:
     sites = sum(counts)
     return Cost(
-        word_seconds(counts) * 1.5 + sites * 1e-5, 32 * (_reach(counts) + 2) ** 2 + 400 * sites
+        word_seconds(counts) * 1.5 + sites * 10 * timings.PYTHON_STEP,
+        32 * (_reach(counts) + 2) ** 2 + 400 * sites,
     )
 
 

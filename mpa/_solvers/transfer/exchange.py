@@ -29,12 +29,10 @@ from mpa._model import formulas
 from mpa._model.layout import Layout
 from mpa._model.subsets import next_subset
 from mpa._model.system import Counts
+from mpa._runtime import timings
 from mpa._runtime.arithmetic import Numbers, add_product, precise
 from mpa._runtime.jit import Array, kernel
 from mpa._runtime.workers import Workers, spans
-
-_LISTING_SECONDS = 3e-9  # to list one term
-_TERM_SECONDS = 4.5e-10  # to apply one term to one entry
 
 _TERMS_AT_ONCE = 2**14  # so that their list stays in the cache
 _ENTRIES_AT_ONCE = 2**17  # so that they stay there from one level to the next
@@ -75,7 +73,9 @@ class Level(NamedTuple):
     def seconds(self, rows: float, lists: float) -> float:
         """The time on one core for this many rows and lists of terms, each with one hole site."""
         terms = self.digits * (self.particles + 1)
-        return terms * (rows * self.block * _TERM_SECONDS + lists * _LISTING_SECONDS)
+        return terms * (
+            rows * self.block * timings.TRANSFER_TERM + lists * timings.TRANSFER_LISTING
+        )
 
 
 def levels(counts: Counts) -> tuple[Level, list[list[Level]]]:

@@ -16,7 +16,7 @@ import numpy as np
 from mpa._model import formulas
 from mpa._model.layout import Layout
 from mpa._model.system import Counts
-from mpa._runtime import jit
+from mpa._runtime import jit, timings
 from mpa._runtime.arithmetic import Numbers
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.jit import Array, kernel
@@ -24,8 +24,6 @@ from mpa._runtime.workers import Workers
 from mpa._solvers import integers
 from mpa._solvers.job import Job, Table
 from mpa._solvers.transfer import planning, run
-
-_SLOWDOWN = 3  # of the kernels modulo a prime, against floats
 
 
 def _residues(
@@ -69,11 +67,11 @@ class _Runs(NamedTuple):
 
     def cost(self, budget: Budget) -> Cost:
         plan, runs, sites = self.plan, self.points * self.primes, sum(self.plan.route.counts)
-        seconds = runs * (plan.python_seconds + sites * 1e-6) + self.primes**2 * 2e-6
-        seconds += runs * plan.kernel_seconds * _SLOWDOWN / min(2, runs)
-        seconds += (
-            integers.combine_seconds(self.numbers, self.primes) + self.numbers * self.extra.seconds
-        )
+        seconds = runs * (plan.python_seconds + sites * timings.PYTHON_STEP)
+        seconds += 2 * self.primes**2 * timings.PYTHON_STEP
+        seconds += runs * plan.kernel_seconds * timings.RESIDUE_SLOWDOWN / min(2, runs)
+        seconds += integers.combine_seconds(self.numbers, self.primes)
+        seconds += self.numbers * self.extra.seconds
         memory = self.memory(planning.threads(self.memory, budget))
         return Cost(seconds, memory, detail=f"{runs:.0f} runs of {plan.route}")
 
@@ -81,7 +79,7 @@ class _Runs(NamedTuple):
 def _exact_runs(job: Job) -> _Runs:
     primes = formulas.denominator_bits(*job.ring, job.weights) // integers.PRIME_BITS + 1
     plan = planning.cheapest(job.ring.counts, job.weights is None)
-    return _Runs(plan, 1, primes, Cost(3e-7, 100 + 8.5 * primes))
+    return _Runs(plan, 1, primes, Cost(6 * timings.INTEGER_ENTRY, 100 + 8.5 * primes))
 
 
 def exact_cost(job: Job) -> Cost:
@@ -110,13 +108,20 @@ def exact_table(job: Job) -> Table:
 def _polynomial_runs(counts: Counts) -> _Runs:
     points = formulas.denominator_degree(counts) + 1
     primes = _coefficient_bits(counts) // integers.PRIME_BITS + 1
-    return _Runs(planning.cheapest(counts), points, primes, Cost(primes * points * 3e-10, 0))
+    return _Runs(
+        planning.cheapest(counts),
+        points,
+        primes,
+        Cost(primes * points * timings.RESIDUE_PRODUCT, 0),
+    )
 
 
 def polynomial_cost(counts: Counts, budget: Budget | None = None) -> Cost:
     runs = _polynomial_runs(counts)
     cost, entries = runs.cost(budget or Budget()), float(runs.points) ** 2
-    inverse = runs.primes * entries * (1e-6 + runs.points * 1e-9)
+    inverse = (
+        runs.primes * entries * (timings.PYTHON_STEP + 3 * runs.points * timings.FLINT_PRODUCT)
+    )
     return Cost(cost.seconds + inverse, cost.memory + 80 * entries, detail=cost.detail)
 
 
@@ -150,7 +155,7 @@ def polynomials(
         for number, values in enumerate(workers.map(_residues, tasks)):
             residues[number // len(points), :, number % len(points)] = values
             workers.advance()
-    seconds = layout.size * len(points) ** 2 * 3e-10
+    seconds = layout.size * len(points) ** 2 * timings.RESIDUE_PRODUCT
     total = len(primes) * seconds + integers.combine_seconds(residues[0].size, len(primes))
     with jit.job(total), Workers("interpolating", total) as workers:
         for prime, values in zip(primes, residues, strict=True):

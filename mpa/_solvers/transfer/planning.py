@@ -10,17 +10,15 @@ from mpa._model import enumeration, formulas
 from mpa._model.layout import Layout, layout_cost
 from mpa._model.subsets import necklaces_cost
 from mpa._model.system import Counts
+from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.machine import cores
+from mpa._runtime.workers import SHORTEST_TASK
 from mpa._solvers import two_types
 from mpa._solvers.transfer import exchange, rotation, route
 from mpa._solvers.transfer.route import Route
 
-_CALL_SECONDS = 3e-5  # spent in Python on one list of terms
-_LINE_SECONDS = 6e-4  # spent in Python on the tables of one line
-_WEIGHT_SECONDS = 2e-9  # to multiply one entry by a weight
-_BYTE_SECONDS = 1e-9  # what a byte of memory is worth in the choice of a route
-_TASK_SECONDS = 3e-4  # the least work that `Workers.cover` gives a thread
+_BYTES_PER_SECOND = 1e9  # the memory that is worth a second, in the choice of a route
 
 _HOPELESS = 1e15  # configurations
 
@@ -56,7 +54,7 @@ def cheapest(counts: Counts, cyclic: bool = True) -> Plan:
     if formulas.rough_configurations(counts) > _HOPELESS:
         memory = 2 * layout_cost(counts, cyclic=cyclic).memory
         direct = Route(counts, False, min(2, len(counts)), cyclic)
-        return Plan(direct, memory / 16, 0, 10 * memory * _BYTE_SECONDS, (Part(0, 0, memory),))
+        return Plan(direct, memory / 16, 0, memory * timings.FRESH_ENTRY, (Part(0, 0, memory),))
     plans: list[Plan] = []
     for each in route.routes(counts, cyclic):
         plans.append(_plan(each, min(map(_price, plans), default=math.inf)))
@@ -73,8 +71,8 @@ def threads(memory: Callable[[int], float], budget: Budget) -> int:
 
 def _price(plan: Plan) -> float:
     """A start from three labels has to be worth its own kernels."""
-    start = 5 * _LINE_SECONDS if plan.route.first == 3 else 0
-    return plan.seconds + plan.memory(0) * _BYTE_SECONDS + start
+    start = 5 * timings.TRANSFER_LINE if plan.route.first == 3 else 0
+    return plan.seconds + plan.memory(0) / _BYTES_PER_SECOND + start
 
 
 def _plan(chosen: Route, limit: float) -> Plan:
@@ -119,18 +117,18 @@ def _slots(counts: Counts, anchor: int, cyclic: bool = True) -> int:
 
 
 def _pass(python: float, seconds: float, shared: float, private: float) -> Part:
-    return Part(python, seconds, shared, private, 1 + seconds / _TASK_SECONDS)
+    return Part(python, seconds, shared, private, 1 + seconds / SHORTEST_TASK)
 
 
 def _start(chosen: Route) -> Part:
     counts, layout = chosen.rings[0], chosen.layout(chosen.rings[0])
     slots, sites = layout.size, layout.sites
     if chosen.first < 3:
-        return Part(_CALL_SECONDS, 0, 8 * slots if len(chosen.rings) == 1 else 0)
+        return Part(timings.TRANSFER_CALL, 0, 8 * slots if len(chosen.rings) == 1 else 0)
     anchors = necklaces_cost(sites, layout.by_level[0])
     seconds = anchors.seconds + slots * two_types.word_seconds(counts)
     words = 2 * min(slots, enumeration.batch_size(sites)) * (sites + 8)
-    python = _LINE_SECONDS + sites * _CALL_SECONDS / 5
+    python = timings.TRANSFER_LINE + sites * 6 * timings.PYTHON_STEP
     return _pass(python, seconds, 8 * slots + anchors.memory + words, 2**17)
 
 
@@ -139,14 +137,16 @@ def _between_lines(counts: Counts, holes: int, cyclic: bool) -> Part:
     sites, slots = sum(counts), _slots(counts, 0, cyclic)
     new = necklaces_cost(sites, holes, cyclic)
     if len(counts) == 2:
-        return Part(_LINE_SECONDS, new.seconds, 2 * new.memory + (0 if cyclic else 16 * slots))
+        return Part(
+            timings.TRANSFER_LINE, new.seconds, 2 * new.memory + (0 if cyclic else 16 * slots)
+        )
     moving, old = rotation.holes_last_cost(counts, slots), necklaces_cost(sites, counts[-1], cyclic)
     source = 8 * _slots(counts, len(counts) - 1, cyclic) + moving.memory + old.memory
     seconds, shared = (
         moving.seconds + old.seconds + new.seconds,
         8 * slots + max(source, 2 * new.memory),
     )
-    return _pass(_LINE_SECONDS, seconds, shared, exchange.scratch_bytes(slots, 0))
+    return _pass(timings.TRANSFER_LINE, seconds, shared, exchange.scratch_bytes(slots, 0))
 
 
 def _first_step(counts: Counts) -> Part:
@@ -157,13 +157,13 @@ def _first_step(counts: Counts) -> Part:
     tables = rotation.turns_bytes((*counts[1:-1], counts[-1] - 1))
     shared = _held(8 * old if groups else 0, 8 * lifted, len(groups), 8 * new + tables)
     private = exchange.scratch_bytes(max(lifted, new), max(counts[:-1]))
-    return _pass(_CALL_SECONDS * len(counts), seconds, shared, private)
+    return _pass(timings.TRANSFER_CALL * len(counts), seconds, shared, private)
 
 
 def _step(counts: Counts, parents: int, children: int) -> Part:
     (top, groups), size = exchange.levels(counts), route.batch_size(counts, parents)
     seconds, batches = route.step_seconds(counts, parents, children), math.ceil(parents / size)
-    python = _CALL_SECONDS * (batches * len(counts) + min(children, batches * top.sites))
+    python = timings.TRANSFER_CALL * (batches * len(counts) + min(children, batches * top.sites))
     old, lifted = 8 * parents * formulas.configurations(counts), 8 * size * top.new_row
     new = children * (8 * top.digits * top.block + 40)
     private = exchange.scratch_bytes(size * top.new_row, max(counts[:-1]))
@@ -172,7 +172,7 @@ def _step(counts: Counts, parents: int, children: int) -> Part:
     batch = lifted * min(len(groups), 2)
     if route.side_by_side(top):
         return Part(python, seconds, old + new, private + batch, batches)
-    return Part(python, seconds, old + new + batch, private, 1 + seconds / batches / _TASK_SECONDS)
+    return Part(python, seconds, old + new + batch, private, 1 + seconds / batches / SHORTEST_TASK)
 
 
 def _held(old: float, lifted: float, groups: int, new: float) -> float:
@@ -186,4 +186,6 @@ def _weighing(counts: Counts) -> Part:
     slots, sets = formulas.configurations(counts), math.comb(sites, holes)
     lists = (holes + 1) * (sites - holes + 1)
     entries = slots + sets * (sites + 2) ** 2 / lists
-    return Part(lists * _CALL_SECONDS / 3 + entries * _WEIGHT_SECONDS, 0, 8 * slots + 32 * sets)
+    return Part(
+        lists * timings.ARRAY_CALL + entries * timings.ARRAY_ENTRY, 0, 8 * slots + 32 * sets
+    )

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mpa._model import formulas, subsets
-from mpa._model.layout import SITE_SECONDS, Layout, block_sizes
+from mpa._model.layout import Layout, block_sizes
 from mpa._model.system import Counts
+from mpa._runtime import timings
 from mpa._runtime.arithmetic import add_product
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import Array, kernel
@@ -20,7 +21,6 @@ from mpa._runtime.workers import Workers, spans
 from mpa._solvers.transfer import exchange
 from mpa._solvers.transfer.exchange import Level, Setting
 
-_TURN_SECONDS = 1.5e-9  # to fetch one entry through a table
 _SMALL_BLOCK = 2**10  # words whose turns are tabulated together
 _MOST_KEPT = 2**19  # bytes of tables that are kept for the next job
 _LARGEST_TABLE = 2**16  # words of the weak types and the holes
@@ -89,7 +89,7 @@ def turns_bytes(counts: Counts) -> float:
 
 def first_hole_seconds(level: Level) -> float:
     terms = level.digits * (level.particles + 1)
-    return level.seconds(0, 2) + terms * level.block * _TURN_SECONDS / 2
+    return level.seconds(0, 2) + terms * level.block * timings.TRANSFER_TURN / 2
 
 
 def first_hole(old: Array, counts: Counts, level: Level, setting: Setting) -> Array:
@@ -136,7 +136,7 @@ def _coarse(counts: Counts, split: int) -> Counts:
 
 
 def _moving_seconds(counts: Counts, slots: float, entries: float) -> float:
-    return slots * sum(counts) * len(counts) * SITE_SECONDS + entries * _TURN_SECONDS
+    return slots * sum(counts) * len(counts) * timings.LAYOUT_SITE + entries * timings.TRANSFER_TURN
 
 
 def holes_last_cost(counts: Counts, entries: float) -> Cost:
@@ -194,7 +194,7 @@ def _permute_rows(rows: Array, places: Array, workers: Workers) -> None:
             mine = rows[start + first : start + last]
             mine[:] = mine.take(places, 1, mode="clip")
 
-    workers.cover(part, len(rows), rows.size * _TURN_SECONDS)
+    workers.cover(part, len(rows), rows.size * timings.TRANSFER_TURN)
 
 
 @kernel
