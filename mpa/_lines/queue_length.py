@@ -49,9 +49,9 @@ def law(rho: Fraction, q: Fraction, budget: Budget) -> Array:
     budget.require(
         Cost(size * 5e-8, size * 50), "This queue-length law", "move the densities apart"
     )
-    ratios = float(rho) / -np.expm1(np.arange(1, int(size) + 1) * log_q)
-    mode = int((ratios > 1).sum())
     with np.errstate(under="ignore"):
+        ratios = float(rho) / -np.expm1(np.arange(1, int(size) + 1) * log_q)
+        mode = int((ratios > 1).sum())
         masses = np.concatenate(
             [np.cumprod(1 / ratios[:mode][::-1])[::-1], [1], np.cumprod(ratios[mode:])]
         )

@@ -13,6 +13,7 @@ The lanes of a step are independent, so they fill vector instructions, and nothi
 
 import functools
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +24,6 @@ from mpa._runtime.jit import Array, helper, kernel, specialised
 
 _u = np.uint64
 LANES = 64
-_MOST_SITES = 4096  # on longer rings a scan is quicker
 
 
 class _Lanes(NamedTuple):
@@ -35,8 +35,9 @@ class _Lanes(NamedTuple):
     starts: Array  # [lane]: the first site of the word that holds it
 
 
-def suit(sites: int, types: int) -> bool:
-    return sites <= _MOST_SITES and types >= LANES
+def suit(sites: int, types: int, q: Fraction) -> bool:
+    """Whether lanes are quicker than a scan, which slows down as q nears 1."""
+    return types >= LANES and sites <= (4000 if 10 * q > 9 else min(4 * types, 3000))
 
 
 def server(words: int) -> Callable[[Lines], None]:
@@ -45,7 +46,7 @@ def server(words: int) -> Callable[[Lines], None]:
     return functools.partial(_serve, _Lanes(*map(_aligned, sizes, kinds)))
 
 
-def _aligned(size: int, kind: type[np.generic]) -> Array:
+def _aligned(size: int, kind: Any) -> Array:
     """Zeros that start on a cache line."""
     space = np.zeros(8 * size + 64, np.uint8)
     return np.frombuffer(space.data, kind, size, -space.ctypes.data % 64)

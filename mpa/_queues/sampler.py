@@ -17,46 +17,57 @@ from mpa._model.system import Plain
 from mpa._model.words import label_type
 from mpa._queues import lanes, services, serving, weighted
 from mpa._queues.serving import Lines
-from mpa._runtime import jit, randomness
+from mpa._runtime import jit, randomness, timings
 from mpa._runtime.budget import OUT_OF_REACH, Cost
 from mpa._runtime.jit import Array, Integers, kernel
 from mpa._runtime.workers import Workers, cores, spans
 
 _CHUNK_STEPS = 2**20  # of the samples that share a stream. Changing it changes what a seed gives.
-_SLAB_BYTES = 2**19
-_STEP_SECONDS = 1.5e-8  # for one arrival, or one site of the result
-_WEIGHT_SECONDS = 2e-8  # for one weighted site of one line
-_SPLIT_STEPS = 50  # of those, to read one weight
+_SLAB_BYTES = 2**20
+_STEP_SECONDS = 1.5e-8
+_WEIGHT_SECONDS = 2e-8
 
 
 class _Plan(NamedTuple):
     """What all chunks of a job share."""
 
     ring: Plain
-    occupied: Integers  # 0, K_1, ..., K_N
-    seconds: float  # of the job
+    occupied: Integers  # 0, K_1, ..., K_N, L
+    seconds: float  # of the job's kernels
     standard: bool
     odds: weighted.Odds | None
 
+    @property
+    def sites(self) -> int:
+        return int(self.occupied[-1])
+
+    @property
+    def words(self) -> int:
+        """Of a bit set, with its empty last one."""
+        return (self.sites + 63) // 64 + 1
+
 
 @functools.lru_cache(maxsize=1)
-def _steps(ring: Plain) -> int:
-    return sum(itertools.accumulate(ring.counts)) + ring.types * (ring.sites // 16 + 4)
+def _work(ring: Plain, has_weights: bool) -> tuple[int, float]:
+    """The number of samples in a chunk, and the seconds for one sample."""
+    sites = ring.sites
+    steps = sum(itertools.accumulate(ring.counts)) + ring.types * (sites // 16 + 4)
+    weighings = has_weights * ring.types * sites
+    seconds = steps * _STEP_SECONDS + weighings * _WEIGHT_SECONDS
+    return max(1, _CHUNK_STEPS // (steps + weighings)), seconds
 
 
 def cost(
     ring: Plain, size: int, kept: bool = True, weights: tuple[Fraction, ...] | None = None
 ) -> Cost:
     """`kept` is False if the samples are written out as they come."""
-    sites = ring.sites
+    sites, read = ring.sites, len(weights or ())
     if sites >= 2**31 or size >= 2**63:
         return OUT_OF_REACH
-    seconds = size * _steps(ring) * _STEP_SECONDS
-    in_flight = min(size, 3 * cores()) * (16.0 if weights is None else 28.0) * sites
-    if weights is not None:
-        seconds += (size * ring.types + _SPLIT_STEPS) * sites * _WEIGHT_SECONDS
-        in_flight += 160.0 * sites
-    return Cost(seconds, kept * 8.0 * size * sites + in_flight)
+    chunk, seconds = _work(ring, weights is not None)
+    in_flight = min(size, 3 * cores() * chunk) * (16.0 * sites + 12.0 * read)
+    memory = kept * 8.0 * size * sites + in_flight + 100.0 * read
+    return Cost(size * seconds + read * timings.PYTHON_STEP, memory)
 
 
 def batches(
@@ -71,16 +82,15 @@ def batches(
 
     With a weight for each site, the words are stationary only in the standard discipline.
     """
-    seconds, steps = cost(ring, size, weights=weights).seconds, _steps(ring)
-    occupied, odds = np.fromiter(itertools.accumulate(ring.counts[:-1], initial=0), np.int64), None
+    chunk, seconds = _work(ring, weights is not None)
+    occupied, odds = np.fromiter((0, *ring.counts), np.int64).cumsum(), None
     with Workers("sampling", size, executor) as workers:
-        if weights is not None:
-            steps += ring.types * ring.sites
-            with jit.job(seconds):
-                odds = weighted.odds_of(weights, occupied[1:], workers)
-        plan = _Plan(ring, occupied, seconds, discipline == "standard", odds)
+        if weights is not None and size:
+            with jit.job(size * seconds):
+                odds = weighted.odds_of(weights, occupied[1:-1], workers)
+        plan = _Plan(ring, occupied, size * seconds, discipline == "standard", odds)
         watcher = None if executor else workers
-        chunks = enumerate(spans(size, max(1, _CHUNK_STEPS // steps)))
+        chunks = enumerate(spans(size, chunk))
         tasks = ((plan, b - a, randomness.stream(seed, n), watcher) for n, (a, b) in chunks)
         for batch in workers.map(_chunk, tasks):
             if executor:
@@ -89,46 +99,42 @@ def batches(
 
 
 def _chunk(plan: _Plan, size: int, state: Array, watcher: Workers | None) -> Array:
-    ring, occupied = plan.ring, plan.occupied
+    ring, occupied = plan.ring, plan.occupied[:-1]
     if not ring.types or (ring.q == 1 and plan.odds is None):
         word = np.repeat(np.arange(len(ring.counts), dtype=label_type(ring.types)), ring.counts)
         return np.random.default_rng(state).permuted(np.tile(word, (size, 1)), axis=1)
-    length, law = ring.sites, randomness.skip_law(ring.q)
+    law, serve, progress = randomness.skip_law(ring.q), _server(plan), occupied.cumsum()
     sites = np.empty((size, occupied[-1]), np.uint32)
-    work, serve = np.cumsum(occupied), _server(ring)
     with jit.job(plan.seconds):
         for first, stop, lines in _slabs(plan, sites):
             if plan.odds is None:
-                services.draw(length, law, state, lines)
+                services.draw(plan.sites, law, state, lines)
             else:
                 weighted.draw(plan.odds.onward(first), law, state, lines)
             serve(lines)
             if watcher is not None:
-                watcher.advance(len(lines.sites) * int(work[stop] - work[first]) / int(work[-1]))
-        batch = np.full((size, length), ring.types, np.int32)
+                share = int(progress[stop] - progress[first]) / int(progress[-1])
+                watcher.advance(share * len(lines.sites))
+        batch = np.full((size, plan.sites), ring.types, np.int32)
         _label(occupied, sites, batch)
     return batch
 
 
-def _server(ring: Plain) -> Callable[[Lines], None]:
-    if lanes.suit(ring.sites, ring.types):
-        return lanes.server(_words(ring))
-    return functools.partial(serving.serve, float(ring.q))
-
-
-def _words(ring: Plain) -> int:
-    return (ring.sites + 63) // 64 + 1
+def _server(plan: _Plan) -> Callable[[Lines], None]:
+    if lanes.suit(plan.sites, plan.ring.types, plan.ring.q):
+        return lanes.server(plan.words)
+    return functools.partial(serving.serve, float(plan.ring.q))
 
 
 def _slabs(plan: _Plan, sites: Array) -> Iterator[tuple[int, int, Lines]]:
     """The lines range(first, stop) of one sample, or all lines of some samples."""
-    types, words = plan.ring.types, _words(plan.ring)
-    width = int(plan.occupied[-2]) + 3  # skips are drawn in fours
-    rows = max(1, _SLAB_BYTES // (8 * words + 4 * width))
-    if lanes.suit(plan.ring.sites, types):
-        rows += -rows % lanes.LANES
+    types = plan.ring.types
+    width = int(plan.occupied[types - 1]) + 3  # skips are drawn in fours
+    rows = max(1, _SLAB_BYTES // (8 * plan.words + 4 * width))
+    if rows > lanes.LANES:
+        rows -= rows % lanes.LANES
     shape = min(len(sites), max(1, rows // types)), min(rows, types)
-    free, skips = np.zeros((*shape, words), np.uint64), np.empty((*shape, width), np.int32)
+    free, skips = np.zeros((*shape, plan.words), np.uint64), np.empty((*shape, width), np.int32)
     for a, b in spans(len(sites), shape[0]):
         for first, stop in spans(types, shape[1]):
             part, occupied = (slice(b - a), slice(stop - first)), plan.occupied[first : stop + 1]

@@ -28,29 +28,34 @@ def draw(sites: int, law: Geometric | float, state: Array, lines: Lines) -> None
 
 @helper
 def _choose(sites: int, services: int, state: Array, free: Array) -> None:
-    """A uniform subset: independent bits of about the right density, then single corrections."""
-    words = len(free) - 1
-    wanted, digits, span = services if 2 * services < sites else sites - services, 0, 1
-    while span < sites:
-        span, digits = 2 * span, digits + 1
-    digits = digits // 2 + 1 if sites > 64 and 16 * wanted > sites else 0
-    density, found = (wanted << digits) // sites, 0
+    """A uniform subset: independent bits of about the right density, then single corrections.
+
+    It is drawn as the services or as the other sites, whichever are fewer.
+    """
+    words, mask, digits = len(free) - 1, _u(0), 0
+    wanted, flip = (services, _u(0)) if 2 * services <= sites else (sites - services, ~_u(0))
+    while mask < _u(sites - 1):
+        mask, digits = mask << _u(1) | _u(1), digits + 1
     last = ~_u(0) >> _u(64 * words - sites)
+    if words == 1:
+        word = _u(0)
+        while count(word) < wanted:
+            word |= _u(1) << (bits(state) & mask) & last
+        free[0] = (word ^ flip) & last
+        return
+    digits = digits // 2 + 1 if 16 * wanted > sites else 0
+    density, found = (wanted << digits) // sites, 0
     for index in range(words):
         word = _u(0)
         for digit in range(digits):
             drawn = bits(state)
             word = word | drawn if density >> digit & 1 else word & drawn
-        free[index] = word & last if index == words - 1 else word
-        found += count(free[index])
-    surplus, needed = _u(found > wanted), abs(found - wanted)
+        inside = last if index == words - 1 else ~_u(0)
+        free[index], found = (word ^ flip) & inside, found + count(word & inside)
+    unwanted, needed = ~flip if found > wanted else flip, abs(found - wanted)
     while needed:
-        site = bits(state) & _u(span - 1)
+        site = bits(state) & mask
         at, bit = site >> _u(6) if site < _u(sites) else _u(words), site & _u(63)
-        suits = _u(site < _u(sites)) & ~((free[at] >> bit) ^ surplus)
+        suits = _u(site < _u(sites)) & ~((free[at] ^ unwanted) >> bit)
         free[at] ^= suits << bit
-        needed -= np.int64(suits)
-    if wanted < services:
-        for index in range(words):
-            free[index] = ~free[index]
-        free[words - 1] &= last
+        needed -= suits != 0

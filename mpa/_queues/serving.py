@@ -1,7 +1,7 @@
 """The arrivals of consecutive lines take their services. Nothing here is random.
 
 Each arrival skips some free services, going round the ring to the right, and takes the next.
-The kernels differ in how they find it, and all give the same result.
+The kernels here and in `lanes` differ in how they find it, and all give the same result.
 """
 
 import math

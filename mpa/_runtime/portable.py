@@ -10,12 +10,12 @@ Seeds rely on the last bits of `exp` and `log_fraction`, whose methods are those
 import functools
 import math
 import sys
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 
 import numpy as np
 
-from mpa._runtime.arithmetic import logarithm, precise
+from mpa._runtime.arithmetic import precise
 from mpa._runtime.jit import Array, Floats, helper
 
 # The constants of Sun's fdlibm: log 2 in two parts, and (2 artanh(s) − 2s)/s³ in powers of s².
@@ -32,6 +32,7 @@ _ARTANH = (
 # Those of Arm's optimized routines: (e^r − 1 − r)/r² in powers of r, for |r| ≤ log(2)/256.
 _EXP = (0.49999999999996786, 0.16666666666665886, 0.0416666808410674, 0.008333335853059549)
 _STEPS = 128
+_DIGITS = Context(prec=24, traps=[])
 _LN2, _ROOT_HALF = _LN2_HIGH + _LN2_LOW, math.sqrt(0.5)
 
 
@@ -74,11 +75,9 @@ def log1p(x: float) -> float:
     """log(1 + x) for −1 < x ≤ 0."""
     f, twos, lost = x, 0, 0.0
     if 1 + x < _ROOT_HALF:
-        scaled = 1 + x
-        lost = (x - (scaled - 1)) / scaled
-        while scaled < _ROOT_HALF:
-            scaled, twos = 2 * scaled, twos - 1
-        f = scaled - 1
+        scaled, twos = math.frexp(1 + x)
+        is_low = scaled < _ROOT_HALF
+        f, twos, lost = scaled * (1 + is_low) - 1, twos - is_low, (x - (1 + x - 1)) / (1 + x)
     s, half_square, c = f / (2 + f), 0.5 * f * f, _ARTANH
     z = s * s
     z2 = z * z
@@ -97,7 +96,7 @@ def log_fraction(q: Fraction) -> float:
 
 def _log_whole(number: int) -> float:
     twos = number.bit_length() if number > sys.float_info.max else 0
-    return logarithm(Decimal(number / 2**twos)) + twos * _LN2
+    return float(_DIGITS.ln(Decimal(number / 2**twos))) + twos * _LN2
 
 
 @helper

@@ -64,7 +64,7 @@ def geometric_law(q: Fraction) -> Geometric:
 
 
 @helper
-def _leftover(state: Array, law: Geometric) -> int:
+def _leftover(state: Array, law: Geometric) -> Any:
     level, value, span = uniform(state) * law.leftover[-1], 0, len(law.leftover)
     while span > 1:
         value += (span >> 1) * (law.leftover[_u(value + (span >> 1) - 1)] <= level)
@@ -83,8 +83,8 @@ def geometrics(state: Array, law: Geometric, values: Array, count: int) -> None:
         for t in range(4):
             value = law.cells[drawn >> _u(16 * t) & _u(_CELLS - 1)]
             values[_u(start + t)], undecided = value, undecided | value
-        t = start
-        while undecided < 0 and t < start + 4 and t < len(values):  # so as not to be unrolled
+        t = start  # a bound that the compiler does not know keeps it from copying `_leftover`
+        while undecided < 0 and t < start + 4 and t < len(values):
             if values[_u(t)] < 0:
                 values[_u(t)] = _leftover(state, law)
             t += 1

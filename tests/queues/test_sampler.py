@@ -10,9 +10,9 @@ import reference
 
 DISCIPLINES = ["standard", "alternative"]
 SERVERS = [
-    lambda ring: lanes.server(sampler._words(ring)),
-    lambda ring: serving.by_scan,
-    lambda ring: serving.by_tree,
+    lambda plan: lanes.server(plan.words),
+    lambda plan: serving.by_scan,
+    lambda plan: serving.by_tree,
 ]
 
 

@@ -61,6 +61,7 @@ def test_no_floating_point_error_reaches_the_user(q, interpreted):
     if len(str(q)) < 400:
         calls += [
             lambda: mpa.Line([0.2, 0.3, 0.2], q=q).sample(5, 0),
+            lambda: mpa.Line([1e-320, 0.5], q=q).queue_lengths(),
             lambda: mpa.Convoys(q=q).sample(50, 3, 0).members,
             lambda: mpa.Convoys(q=q).density([1e-310, 0.5], 0),
             lambda: mpa.Convoys(q=q).diagonal_density(1e-310),

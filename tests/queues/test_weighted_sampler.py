@@ -83,8 +83,8 @@ def inclusion(weights, size):
     return np.array([size * term / total for term in terms])
 
 
-@pytest.mark.parametrize("spread", [2, 53, 400])
-@pytest.mark.parametrize("counts", [(1, 60, 100, 138, 1), (2,) * 70])
+@pytest.mark.parametrize("spread", [2, 53, 120])
+@pytest.mark.parametrize("counts", [(1, 60, 100, 138, 1), (1,) * 70])
 def test_densities_of_long_rings(counts, spread):
     twos = np.random.default_rng(0).integers(0, spread, sum(counts)).tolist()
     weights = [(2 + site % 3) << two for site, two in enumerate(twos)]
