@@ -24,7 +24,7 @@ import numpy as np
 from mpa._correlations import scalars
 from mpa._model import formulas
 from mpa._model.system import Plain
-from mpa._runtime import jit
+from mpa._runtime import jit, timings
 from mpa._runtime.arithmetic import Numbers, add_product, precise, product
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import Array, helper, kernel
@@ -71,7 +71,7 @@ def _seconds(ring: Plain, width: int, exact: bool) -> tuple[float, float]:
 def cost(ring: Plain, width: int, exact: bool) -> Cost:
     outside, states, _ = _shapes(ring, width)
     entries = math.prod(outside) + math.prod(states) + 50 * ring.sites
-    seconds = sum(_seconds(ring, width, exact)) + ring.sites * 3e-5
+    seconds = sum(_seconds(ring, width, exact)) + ring.sites * 30 * timings.PYTHON_STEP
     return Cost(seconds, entries * (100 + _bits(ring) / 8 if exact else 16.0))
 
 

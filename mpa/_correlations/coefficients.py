@@ -20,7 +20,7 @@ Source: TypeAlias = Callable[[Order, Gaps], Array]  # the coefficients of an eve
 
 FIRST_BITS = 256
 _NEARLY_ZERO = Fraction(1, 2**64)
-_KEPT_BLOCKS = 256
+_KEPT_BLOCKS = 128
 
 
 class Solver:
@@ -84,7 +84,10 @@ def balls(q: Fraction, bits: int) -> Solver:
 
 
 def accurate(q: Fraction) -> Source:
-    """Balls of radius below 2^−64, for 0 < q < 1. The precision doubles until they are."""
+    """Balls of radius below 2^−64, for q < 1. The precision doubles until they are."""
+    if not q:
+        whole = exact(q)
+        return lambda order, gaps: whole(order, gaps) * scalars.ball(1)
     solver, bits = functools.cache(functools.partial(balls, q)), FIRST_BITS
 
     def source(order: Order, gaps: Gaps) -> Array:
@@ -92,7 +95,7 @@ def accurate(q: Fraction) -> Source:
         while True:
             with scalars.precision(bits):
                 values = solver(bits)(order, gaps)
-                if (values.sum().rad() < 2.0**-64) is True:
+                if values.sum().rad() < 2.0**-64:
                     return values
             bits *= 2
 
@@ -111,8 +114,7 @@ def exact(q: Fraction) -> Source:
 def _constant_term(value: Any) -> int:
     """Of a Laurent series with short whole coefficients, from its value at `_NEARLY_ZERO`."""
     base = _NEARLY_ZERO.denominator
-    mantissa, exponent = map(int, value.mid().man_exp())
-    scaled = mantissa * Fraction(2) ** exponent
+    scaled = scalars.fraction(scalars.middle(value))
     constant = (round(scaled) + base // 2) % base - base // 2
     assert abs(constant) < 2**32 and abs(scaled - round(scaled)) < 2.0**-32
     return constant

@@ -10,6 +10,7 @@ import numpy as np
 from mpa._correlations import merging, pairs, windows
 from mpa._correlations.merging import Route
 from mpa._model.system import counts_text
+from mpa._runtime import timings
 from mpa._runtime.budget import Cost, magnitude, out_of_reach
 from mpa._runtime.jit import Array
 from mpa._runtime.spelling import call, either, option
@@ -52,8 +53,9 @@ def _routes(job: Job, labels: dict[int, int]) -> list[Route]:
         return routes
     if len(labels) == 2:
         first, second = (range(labels[site], labels[site] + 1) for site in (0, width - 1))
-        request = pairs.Request(ring, [width - 1], first, second, exact)
-        routes.append(Route(request.cost(), lambda: request.joint().item()))
+        request = pairs.Request(ring, first, second, exact)
+        cost = pairs.cost(request, [width - 1])
+        routes.append(Route(cost, lambda: pairs.entry(request, width - 1)))
     elif len(labels) <= _MOST_SIGNED_SITES:
         # The routes above keep more digits of a rare pattern, which is worth a second.
         cost, run = merging.signed(job, labels)
@@ -87,7 +89,7 @@ def table_cost(labels: int, width: int, exact: bool) -> Cost:
     entries = magnitude(width * math.log(labels))
     if width > _MOST_AXES:
         return out_of_reach(f"an array has at most {_MOST_AXES} axes")
-    return Cost(entries * 1e-8, entries * (150 if exact else 32))
+    return Cost(entries * timings.FRESH_ENTRY, entries * (150 if exact else 32))
 
 
 def _left(job: Job, width: int) -> list[Array]:

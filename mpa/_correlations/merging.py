@@ -16,7 +16,7 @@ import numpy as np
 from mpa._correlations import arcs
 from mpa._model import enumeration, formulas
 from mpa._model.system import Plain
-from mpa._runtime import jit
+from mpa._runtime import jit, timings
 from mpa._runtime.arithmetic import Numbers, fraction_seconds, precise
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import Array
@@ -25,8 +25,6 @@ from mpa._solvers import methods
 from mpa._solvers.job import Job
 
 Event: TypeAlias = dict[int, range]  # the labels allowed at each site, from site 0 on
-
-_SITE_SECONDS = 3e-9  # to look at one site of one configuration
 
 
 class Route(NamedTuple):
@@ -107,10 +105,10 @@ def _enumeration_cost(job: Job, sites: int) -> Cost:
     )
     if not math.isfinite(cost.seconds):
         return cost
-    each = _SITE_SECONDS * (sites + 5)
+    each = timings.ARRAY_ENTRY * (sites + 5)
     if job.exact:
-        each += _SITE_SECONDS * 500 + fraction_seconds(formulas.denominator_bits(*job.ring))
-    loading = jit.worth_compiling(cost.seconds / 10) / 4
+        each += timings.FRACTION_STEP + fraction_seconds(formulas.denominator_bits(*job.ring))
+    loading = jit.worth_compiling(cost.seconds / 10) * timings.LOADING / 4
     return Cost(cost.seconds + words * each + loading, cost.memory)
 
 

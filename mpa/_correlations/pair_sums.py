@@ -23,7 +23,7 @@ balls or fractions.
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -31,6 +31,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mpa._correlations import scalars
+from mpa._runtime import timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import Array, Integers
 from mpa._runtime.machine import cores
@@ -38,7 +39,6 @@ from mpa._runtime.portable import log_fraction
 from mpa._runtime.workers import Workers, spans
 
 _TERM_SECONDS = 3e-10  # one term of the sum, in floats
-_CALL_SECONDS = 2e-4  # one distance for one batch of pairs, apart from its terms
 _ENTRIES = 2**18  # in the arrays of one step
 _NEGLIGIBLE = 1e-70  # floats below it are dropped, as their products would be slow subnormals
 
@@ -99,54 +99,51 @@ def _cuts(pairs: Pairs, distances: Integers) -> _Cuts:
     return _Cuts(shifts, radius, width, offsets, kept)
 
 
-def _batches(pairs: Pairs, distances: Integers) -> Iterator[tuple[int, Pairs]]:
-    if len(pairs.lower) and len(distances):
-        most = _cuts(pairs, distances.max(keepdims=True))
-        entries = float(most.offsets[0]) * float(most.width[0] + most.shifts[0])
-        for start, stop in spans(len(pairs.lower), max(1, int(_ENTRIES / entries))):
-            yield start, pairs.part(start, stop)
+def _batch_starts(pairs: Pairs, distance: int) -> range:
+    most = _cuts(pairs, np.array([distance]))
+    entries = float(most.offsets[0]) * float(most.width[0] + most.shifts[0])
+    return range(0, len(pairs.lower), max(1, int(_ENTRIES / entries)))
 
 
-def cost(pairs: Pairs, distances: Integers, bits: float = 0) -> Cost:
-    """In floats, or else in balls or fractions of so many bits."""
-    exact, seconds, entries = not pairs.tolerance, 0.0, 0.0
-    batches = [batch for _, batch in _batches(pairs, distances)]
-    sample = batches[:: 1 + len(batches) // 30]
-    for batch in sample:
-        shifts, _, width, offsets, kept = (each * 1.0 for each in _cuts(batch, distances))
-        count, last = len(batch.lower), min(distances.max(), batch.gaps.max()) + 1
-        terms = count * (kept * (shifts + 10) * width + (kept > 0) * 100 * (width + offsets)).sum()
-        table = 2.0 * count * shifts.max() * last
-        entries = max(entries, table + count * 4 * (width + offsets).max())
-        if bits:
-            # Binomials are much shorter than the fractions in q.
+def cost(pairs: Pairs, distances: Sequence[int], bits: float = 0) -> Cost:
+    """For increasing distances: in floats, or else in balls or fractions of so many bits."""
+    if not len(pairs.lower) or not distances:
+        return Cost(0, 0)
+    exact, starts = not pairs.tolerance, _batch_starts(pairs, distances[-1])
+    sample, seconds, entries = np.array(distances[:: -1 - len(distances) // 1000]), [], 0.0
+    for start in starts[:: 1 + len(starts) // 30]:
+        batch = pairs.part(start, start + starts.step)
+        shifts, _, width, offsets, kept = (each * 1.0 for each in _cuts(batch, sample))
+        count, repeats = len(batch.lower), len(distances) / len(sample)
+        terms = (kept * (shifts + 10) * width + (kept > 0) * 100 * (width + offsets)).sum()
+        table = 2.0 * (shifts * (np.minimum(sample, batch.gaps.max()) + 1) * (kept > 0)).max()
+        entries = max(entries, count * (table + 6 * ((width + offsets) * (kept > 0)).max()))
+        if bits:  # the binomials are much shorter than the fractions in q
             short = min(bits, 2 * width.max() * math.log2(pairs.sites))
-            seconds += terms / 2 * scalars.product_seconds(short, exact)
-            seconds += (table + count * (kept * shifts).sum()) * scalars.product_seconds(
-                bits, exact
-            )
+            each = terms / 2 * scalars.product_seconds(short, exact) * repeats
+            each += (table + (kept * shifts).sum() * repeats) * scalars.product_seconds(bits, exact)
         else:
-            seconds += (terms + 100 * table) * _TERM_SECONDS + (kept > 0).sum() * _CALL_SECONDS
-    entries = 3 * (entries + _ENTRIES * cores()) + 2.0 * len(pairs.lower) * len(distances)
-    return Cost(
-        seconds * len(batches) / max(1, len(sample)), entries * (8 + (bits > 0) * 80 + bits / 8)
-    )
+            each = (terms * repeats + 100 * table) * _TERM_SECONDS
+        seconds.append(count * each + (kept > 0).sum() * repeats * 25 * timings.ARRAY_CALL)
+    memory = 3 * (entries + _ENTRIES * cores()) * (8 + (bits > 0) * 80) + entries * bits / 2
+    return Cost(float(np.mean(seconds)) * len(starts), memory)
 
 
 def sums(pairs: Pairs, distances: Integers, one: Any) -> Array:
-    """S(d) and S(L − d), as [distance, side, pair], for distances from 1 to L/2."""
+    """S(d) and S(L − d), as [distance, side, pair], for increasing distances from 1 to L/2."""
     result: Array = np.zeros((len(distances), 2, len(pairs.lower)), _dtype(one))
-    with Workers("correlation", max(1, result.size / 2)) as workers, np.errstate(under="ignore"):
-        for start, batch in _batches(pairs, distances):
-            cuts, count = _cuts(batch, distances), len(batch.lower)
-            rows = np.flatnonzero(cuts.kept)
-            if len(rows):
-                factors = _factors(batch, cuts.shifts[rows].max(), distances[rows].max(), one)
+    starts = _batch_starts(pairs, distances[-1]) if result.size else range(0)
+    with Workers("correlation", len(starts)) as workers:
+        for start in starts:
+            batch = pairs.part(start, start + starts.step)
+            cuts = _cuts(batch, distances)
+            if len(rows := np.flatnonzero(cuts.kept)):
+                factors = _factors(batch, cuts.shifts[rows[-1]], distances[rows[-1]], one)
                 task = functools.partial(_at_distance, batch, factors, one, workers)
                 tasks = ((int(distances[n]), _Cuts(*(int(c[n]) for c in cuts))) for n in rows)
                 for row, values in zip(rows, workers.map(task, tasks), strict=True):
-                    result[row, :, start : start + count] = values
-                    workers.advance(count * len(distances) / len(rows))
+                    result[row, :, start : start + starts.step] = values
+                    workers.advance(1 / len(rows))
     return result
 
 

@@ -4,6 +4,7 @@ The event η_0 < x, η_d < y has two thresholds, so it is one of a ring with two
 `pair_sums` gives its departure from the uniform law. Differences in x and y give the labels.
 """
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -13,16 +14,27 @@ import numpy as np
 from mpa._correlations import pair_sums, scalars
 from mpa._correlations.pair_sums import Pairs, lift
 from mpa._model.system import Plain
+from mpa._runtime import timings
 from mpa._runtime.arithmetic import fraction_seconds
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.jit import Array, Integers
+from mpa._runtime.spelling import call, option
 
-_ENTRY_SECONDS = 2e-7  # to list a pair of labels; a tenth of it for each distance
-_CUT = 1e-15  # what the cuts may lose, of each result
-_ROUNDING = 2e-15  # of a sum in floats, relative to its size
-_ALLOWED = 5e-13
-_BALL_BITS = 128
-_INSTEAD = "ask for fewer or shorter distances, or use mpa.Line or sample()"
+_SAMPLED = 8  # thresholds on each side, for an estimate
+_CUT = 1e-15  # what the cuts may lose, times L²
+_ROUNDING = 2e-15  # of an entry in floats, over the largest sum in it; four times the most seen
+_ALLOWED = 1e-12
+_BALL_BITS = 200
+_SPARE = 0.2  # seconds that more digits than promised may take
+
+
+class Request(NamedTuple):
+    """P(η_0 = a, η_d = b), as [d, a, b], for the labels a in `rows` and b in `columns`."""
+
+    ring: Plain
+    rows: range
+    columns: range
+    exact: bool
 
 
 class _Layout(NamedTuple):
@@ -34,119 +46,129 @@ class _Layout(NamedTuple):
     sides: Array  # for the same: whether site d has the higher threshold
 
 
-def _layout(ring: Plain, rows: range, columns: range, tolerance: float) -> _Layout:
-    totals = np.cumsum([0, *ring.counts])
-    x, y = np.ogrid[rows.start : rows.stop + 1, columns.start : columns.stop + 1]
+def _layout(request: Request, most: int = 2**62) -> _Layout:
+    """For the thresholds of the request, or at most so many on each side."""
+    ring, totals = request.ring, np.cumsum([0, *request.ring.counts])
+    x, y = np.ix_(*(np.arange(r.start, r.stop + 1, 1 + len(r) // most) for r in request[1:3]))
     low, high = np.minimum(x, y), np.maximum(x, y)
     mixed = (low > 0) & (low < high) & (high < len(ring.counts)) & (ring.q != 1)
     codes, places = np.unique((low * len(totals) + high)[mixed], return_inverse=True)
     lower, upper = totals[codes // len(totals)], totals[codes % len(totals)]
-    order = np.argsort(upper - lower, kind="stable")
+    order, tolerance = np.argsort(upper - lower), 0 if request.exact else _CUT / ring.sites**2
     pairs = Pairs(ring.sites, lower[order], upper[order], ring.q, tolerance)
     return _Layout(pairs, mixed, np.argsort(order)[places], (x < y)[mixed])
 
 
-class Request:
-    """P(η_0 = a, η_d = b), as [d, a, b], for the labels a in `rows` and b in `columns`."""
-
-    def __init__(
-        self, ring: Plain, distances: Sequence[int], rows: range, columns: range, exact: bool
-    ) -> None:
-        self._ring, self._rows, self._columns, self._exact = ring, rows, columns, exact
-        self._distances = np.array([each % ring.sites for each in distances], np.int64)
-        self._folded = np.minimum(self._distances, ring.sites - self._distances)
-        self._layout = _layout(ring, rows, columns, 0 if exact else _CUT / ring.sites**2)
-
-    def cost(self) -> Cost:
-        distances, pairs = np.setdiff1d(self._folded, [0]), self._layout.pairs
-        if not self._exact:
-            return pair_sums.cost(pairs, distances)
-        # The denominator has the brackets [k + 1], ..., [k + d].
-        gap, far = int(pairs.gaps.max(initial=0)), int(distances.max(initial=0))
-        far = min(far, int(np.minimum(pairs.lower, pairs.sites - pairs.upper).max(initial=0)))
-        bits = 64 + (gap + far) * (far + 1) * np.log2(float(min(pairs.q.denominator, 2**999))) / 3
-        found = pair_sums.cost(pairs, distances, bits)
-        entries = float(self._layout.mixed.size) * len(self._distances)
-        seconds = entries * (10 * scalars.product_seconds(bits, True) + fraction_seconds(2 * bits))
-        return Cost(found.seconds + seconds, found.memory + entries * (400 + 2 * bits))
-
-    def joint(self) -> Array:
-        if self._exact:
-            return scalars.fractions(self._law(scalars.rational(1), slice(None))[0])
-        return self._law(1.0, slice(None))[0]
-
-    def conditional(self, budget: Budget) -> Array:
-        """P(η_d = b | η_0 = a) for the one label a of `rows`, as [d, b].
-
-        A rare label magnifies rounding. Distances at which that shows are done again in balls.
-        """
-        ring = self._ring
-        density = Fraction(ring.counts[self._rows.start], ring.sites)
-        if self._exact:
-            return self.joint()[:, 0] / density
-        law, sizes = self._law(1.0, slice(None))
-        rough = sizes * _ROUNDING > _ALLOWED * float(density)
-        if rough.any():
-            bits = _BALL_BITS + scalars.nearness(ring.q)
-            again = pair_sums.cost(self._layout.pairs, np.unique(self._folded[rough]), bits)
-            budget.require(again, "The profile of so rare a label", "use correlation() or sample()")
-            with scalars.precision(bits):
-                law[rough] = self._law(scalars.ball(1), rough)[0]
-        return law[:, 0] / float(density)
-
-    def _law(self, one: Any, chosen: Any) -> tuple[Array, Array]:
-        """At the chosen distances: the law, and the size of the largest sum that went into it."""
-        (pairs, mixed, places, sides), sites = self._layout, self._ring.sites
-        distances, folded = self._distances[chosen], self._folded[chosen]
-        apart, distinct = np.flatnonzero(folded), np.setdiff1d(folded, [0])
-        sums = pair_sums.sums(pairs, distinct, one)
-        sums = sums[
-            np.searchsorted(distinct, folded[apart])[:, None],
-            (sides != (distances > folded)[apart, None]).astype(np.int8),
-            places,
-        ]
-        ways = max(1, sites * (sites - 1))
-        level = lift(pairs.lower, one) * lift(sites - pairs.upper, one) / (ways * sites)
-        departures = np.zeros((len(apart), *mixed.shape), sums.dtype)
-        departures[:, mixed] = level[places] - sums
-        counts = np.array(self._ring.counts)
-        first, second = counts[self._rows, None], counts[self._columns]
-        same = np.equal.outer(self._rows, self._columns)
-        law = np.empty((len(distances), *same.shape), sums.dtype)
-        law[:] = lift(first * same, one) / sites
-        uniform = lift(first, one) * lift(second - same, one) / ways
-        law[apart] = (uniform + np.diff(np.diff(departures, axis=1), axis=2)) * (second > same)
-        sizes = np.zeros(len(distances))
-        if law.dtype == object:
-            return law, sizes
-        sizes[apart] = sums.max(axis=1, initial=0)
-        return np.maximum(law, 0, out=law), sizes
+def _folded(distances: Sequence[int] | Integers, sites: int) -> Sequence[int]:
+    """The distinct distances the short way round, without 0."""
+    if isinstance(distances, range) and distances == range(sites):
+        return range(1, sites // 2 + 1)
+    return sorted({min(int(each), sites - int(each)) for each in distances} - {0})
 
 
-def _request(
-    ring: Plain, distances: Sequence[int], rows: range, exact: bool, budget: Budget, job: str
-) -> Request:
-    """A request for all columns, if it fits the budget."""
-    cells, count = (len(rows) + 1.0) * (len(ring.counts) + 1), len(distances)
-    tables = Cost(
-        _ENTRY_SECONDS * (cells * (1 + count / 10) + count), (cells + 1) * (100 + 50 * count)
+def cost(request: Request, distances: Sequence[int]) -> Cost:
+    """For distances from 0 to L − 1."""
+    (pairs, mixed, _, _), distinct = (
+        _layout(request, _SAMPLED),
+        _folded(distances, request.ring.sites),
     )
-    budget.require(tables, job, _INSTEAD)
-    request = Request(ring, distances, rows, range(len(ring.counts)), exact)
-    sums = request.cost()
-    budget.require(Cost(tables.seconds + sums.seconds, tables.memory + sums.memory), job, _INSTEAD)
-    return request
+    cells, bits = (len(request.rows) + 1.0) * (len(request.columns) + 1), 0.0
+    each, size = 4 * timings.FRESH_ENTRY, 50.0
+    if request.exact:  # the denominator has the brackets [k + 1], ..., [k + j]
+        shifts = np.minimum(pairs.lower, pairs.sites - pairs.upper).max(initial=0)
+        shifts = min(float(shifts), distinct[-1] if distinct else 0)
+        degree = (pairs.gaps.max(initial=0) + shifts) * (shifts + 1) / 3
+        bits = 64 + degree * math.log2(pairs.q.denominator)
+        each, size = (
+            4 * scalars.product_seconds(bits, True) + fraction_seconds(bits),
+            400 + 2 * bits,
+        )
+    sums = pair_sums.cost(pairs, distinct, bits)
+    seconds = sums.seconds * cells / mixed.size + cells * (
+        timings.PYTHON_STEP / 2 + len(distances) * each
+    )
+    return Cost(seconds, sums.memory + cells * (100 + len(distances) * size))
+
+
+def _law(request: Request, distances: Integers, one: Any) -> tuple[Array, Array]:
+    """The law, and for each distance the largest sum that went into it."""
+    (pairs, mixed, places, sides), sites = _layout(request), request.ring.sites
+    apart, distinct = np.flatnonzero(distances), np.array(_folded(distances, sites), np.int64)
+    back = sites - distances[apart, None]
+    which = np.searchsorted(distinct, np.minimum(back, sites - back))
+    turned = (sides != (back < sites - back)).astype(np.int8)
+    sums, ways = (
+        pair_sums.sums(pairs, distinct, one)[which, turned, places],
+        max(1, sites**2 - sites),
+    )
+    level = lift(pairs.lower, one) * lift(sites - pairs.upper, one) / (ways * sites)
+    departures = np.zeros((len(apart), *mixed.shape), sums.dtype)
+    departures[:, mixed] = level[places] - sums
+    counts, same = np.array(request.ring.counts), np.equal.outer(request.rows, request.columns)
+    first, second = counts[request.rows, None], counts[request.columns] - same
+    law, sizes = np.empty((len(distances), *same.shape), sums.dtype), np.zeros(len(distances))
+    law[:] = lift(first * same, one) / sites
+    uniform = lift(first, one) * lift(second, one) / ways
+    law[apart] = (uniform + np.diff(np.diff(departures, axis=1), axis=2)) * (second > 0)
+    if law.dtype == object:
+        return law, sizes
+    sizes[apart] = sums.max(axis=1, initial=0)
+    return np.maximum(law, 0, out=law), sizes
+
+
+@np.errstate(under="ignore")
+def joint(request: Request, distances: Sequence[int]) -> Array:
+    one = scalars.rational(1) if request.exact else 1.0
+    law = _law(request, np.array(distances, np.int64), one)[0]
+    return scalars.fractions(law) if request.exact else law
+
+
+def _ball_cost(request: Request, distances: Integers) -> Cost:
+    bits = _BALL_BITS + scalars.nearness(request.ring.q)
+    return pair_sums.cost(_layout(request).pairs, _folded(distances, request.ring.sites), bits)
+
+
+def _in_balls(request: Request, distances: Integers) -> Array:
+    with scalars.precision(_BALL_BITS + scalars.nearness(request.ring.q)):
+        return np.maximum(_law(request, distances, scalars.ball(1))[0].astype(float), 0)
+
+
+def entry(request: Request, distance: int) -> Fraction | float:
+    """For one label on each side. If that is quick, a rare pair keeps all its digits."""
+    distances = np.array([distance])
+    if not request.exact and _ball_cost(request, distances).seconds < _SPARE:
+        return _in_balls(request, distances).item()
+    return joint(request, [distance]).item()
 
 
 def correlations(ring: Plain, distances: Sequence[int], exact: bool, budget: Budget) -> Array:
     """P(η_0 = a, η_d = b), as [d, a, b]."""
-    labels = range(len(ring.counts))
-    return _request(ring, distances, labels, exact, budget, "This correlation").joint()
+    labels, distances = range(len(ring.counts)), [each % ring.sites for each in distances]
+    request = Request(ring, labels, labels, exact)
+    budget.require(cost(request, distances), "This correlation", _instead(exact))
+    return joint(request, distances)
 
 
+@np.errstate(under="ignore")
 def profile(ring: Plain, label: int, exact: bool, budget: Budget) -> Array:
-    """P(η_d = b | η_0 = label), as [d, b], for every d."""
-    rows = range(label, label + 1)
-    return _request(ring, range(ring.sites), rows, exact, budget, "This profile").conditional(
-        budget
-    )
+    """P(η_d = b | η_0 = label), as [d, b], for every d.
+
+    A rare label magnifies rounding. Distances at which that would show are done again in balls.
+    """
+    request = Request(ring, range(label, label + 1), range(len(ring.counts)), exact)
+    density = Fraction(ring.counts[label], ring.sites)
+    budget.require(cost(request, range(ring.sites)), "This profile", _instead(exact))
+    if exact:
+        return joint(request, range(ring.sites))[:, 0] / density
+    law, sizes = _law(request, np.arange(ring.sites), 1.0)
+    if len(rough := np.flatnonzero(sizes * _ROUNDING > _ALLOWED * float(density))):
+        budget.require(
+            _ball_cost(request, rough), "The profile of this rare label", _instead(exact)
+        )
+        law[rough] = _in_balls(request, rough)
+    return law[:, 0] / float(density)
+
+
+def _instead(exact: bool) -> str:
+    floats = f"leave out {option('exact', True)}, " * exact
+    return f"{floats}ask for a few short distances, or use {call('sample')}"

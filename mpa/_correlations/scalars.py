@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from mpa._runtime import timings
 from mpa._runtime.jit import Array
-
-_PRODUCT_SECONDS = 3e-7  # one product and one sum of short numbers, in an array of objects
 
 _precision_lock = threading.RLock()  # FLINT has one precision for all threads
 
@@ -41,6 +40,12 @@ def ball(value: Fraction | int) -> Any:
     return arb(rational(value))
 
 
+def middle(value: Any) -> Any:
+    """The centre of a ball, as FLINT's fraction."""
+    mantissa, exponent = value.mid().man_exp()
+    return mantissa * rational(2) ** int(exponent)
+
+
 def fraction(value: Any) -> Fraction:
     return Fraction(int(value.numerator), int(value.denominator))
 
@@ -56,7 +61,7 @@ def nearness(q: Fraction) -> int:
 
 def product_seconds(bits: float, exact: bool) -> float:
     """For a product and a sum of balls of this length, or of fractions, which must be reduced."""
-    return _PRODUCT_SECONDS * (1 + (bits / (150 if exact else 1500)) ** 1.35)
+    return timings.FLINT_ENTRY * (1 + (bits / (150 if exact else 1500)) ** 1.35)
 
 
 def like(value: Fraction, one: Any) -> Any:

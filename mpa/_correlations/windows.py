@@ -9,6 +9,7 @@ Words follow by inclusion and exclusion. That cancels about L^r, so single words
 balls, at a precision that doubles until the result is as good as a float.
 """
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -21,14 +22,16 @@ from mpa._correlations import coefficients, equations, scalars
 from mpa._correlations.coefficients import FIRST_BITS, Gaps
 from mpa._correlations.forms import Order
 from mpa._model.system import Counts, Plain
+from mpa._runtime import timings
 from mpa._runtime.arithmetic import fraction_seconds
 from mpa._runtime.budget import OUT_OF_REACH, Cost
 from mpa._runtime.jit import Array
 from mpa._runtime.portable import log_fraction
-from mpa._runtime.workers import Workers
+from mpa._runtime.workers import Workers, spans
 
 _TERM_SECONDS = 3e-5  # to set up the equations, for each unit of `_size`
 _MOST_SITES = {1: 6, 2: 6, 3: 6, 4: 5}  # by the number of thresholds
+_MOST_CANCELLED = 1000  # the size of the terms of an entry, if floats are to sum them
 WIDEST = max(_MOST_SITES.values())
 
 Labels: TypeAlias = Sequence[int | None]  # None for a site that may hold anything
@@ -56,18 +59,20 @@ def _events(counts: Counts, labels: Labels) -> Iterator[_Event]:
         yield _Event(math.prod(signs), tuple(map(totals.index, thresholds)), totals)
 
 
-def _shares(sites: int, total: int, width: int) -> list[Fraction]:
+def _shares(sites: int, total: int, width: int) -> list[Any]:
     """C(L − r, K − b)/C(L, K) for b = 0..r."""
     ways = (math.perm(total, b) * math.perm(sites - total, width - b) for b in range(width + 1))
-    return [Fraction(each, math.perm(sites, width)) for each in ways]
+    return [scalars.rational(each) / math.perm(sites, width) for each in ways]
+
+
+def _products(shares: Array, choices: Array, order: Order) -> Array:
+    """What multiplies each coefficient of an event, for each choice of thresholds."""
+    return shares[choices[:, None, :], equations.readout(order).exponents].prod(axis=2)
 
 
 def _weights(sites: int, event: _Event) -> Array:
-    """What multiplies each coefficient of an event."""
-    exponents = equations.readout(event.order).exponents
-    shares = [_shares(sites, total, len(event.order)) for total in event.totals]
-    table = np.vectorize(scalars.rational, [object])(shares)
-    return event.sign * table[np.arange(len(shares)), exponents].prod(axis=1)
+    shares = np.array([_shares(sites, total, len(event.order)) for total in event.totals])
+    return event.sign * _products(shares, np.arange(len(shares))[None], event.order)[0]
 
 
 def _shown(events: list[_Event]) -> Iterator[_Event]:
@@ -111,6 +116,7 @@ def function(counts: Counts, labels: Labels) -> tuple[Any, Any]:
     return top, bottom
 
 
+@functools.cache
 def _orders(width: int, lines: int) -> list[Order]:
     every = itertools.product(range(lines), repeat=width)
     return [order for order in every if len(set(order)) == lines]
@@ -123,8 +129,9 @@ def _by_gaps(totals: Array, lines: int, far: float) -> Iterator[tuple[Gaps, Arra
     gaps = np.minimum(np.diff(totals[choices]), int(min(far, totals[-1])))
     distinct, group = np.unique(gaps, axis=0, return_inverse=True)
     ends = np.cumsum(np.bincount(group.ravel()))
-    groups = np.split(choices[np.argsort(group.ravel(), kind="stable")], ends[:-1])
-    return zip(map(tuple, distinct.tolist()), groups, strict=True)
+    groups = np.split(choices[np.argsort(group.ravel())], ends[:-1])
+    for own, members in zip(distinct.tolist(), groups, strict=True):
+        yield from ((tuple(own), members[start:stop]) for start, stop in spans(len(members), 1000))
 
 
 def _far(q: Fraction, width: int, exact: bool) -> float:
@@ -132,26 +139,36 @@ def _far(q: Fraction, width: int, exact: bool) -> float:
     return math.inf if exact and q else coefficients.far_gap(q, 64) + width * width
 
 
+def _in_floats(values: Array, shares: Array, rounded: Array, choices: Array, order: Order) -> Array:
+    """The sums of the terms. Those that cancel too much, as they can at small q, are exact."""
+    floats, weights = values.astype(float), _products(rounded, choices, order)
+    with np.errstate(invalid="ignore", over="ignore"):
+        if (weights @ np.abs(floats)).max() < _MOST_CANCELLED / 2 ** len(order):
+            return weights @ floats
+    middles = np.array([scalars.middle(each) for each in values])
+    return scalars.fractions(_products(shares, choices, order) @ middles).astype(float)
+
+
+@np.errstate(under="ignore")
 def table(ring: Plain, width: int, exact: bool) -> Array:
     """The law of `width` consecutive sites, for q < 1. Floats are good in absolute terms."""
     totals, labels = np.cumsum(ring.counts), len(ring.counts)
-    source = (coefficients.exact if exact or not ring.q else coefficients.accurate)(ring.q)
+    source = coefficients.exact(ring.q) if exact else coefficients.accurate(ring.q)
     shares = np.array([_shares(ring.sites, total, width) for total in totals.tolist()])
-    shares = np.vectorize(scalars.rational, [object])(shares) if exact else shares.astype(float)
-    below = np.zeros((labels,) * width, shares.dtype)
+    rounded = scalars.fractions(shares).astype(float)
+    below: Array = np.zeros((labels,) * width, object if exact else float)
     levels = range(1, min(width, labels) + 1)
     with Workers("window", sum(math.comb(labels, lines) for lines in levels)) as workers:
         for lines in levels:
-            orders = _orders(width, lines)
-            for gaps, choices in _by_gaps(totals, lines, _far(ring.q, width, exact)):
-                for order in orders:
-                    exponents = equations.readout(order).exponents
-                    weights = math.prod(
-                        shares[choices[:, m]][:, exponents[:, m]] for m in range(lines)
-                    )
-                    values = weights @ source(order, gaps).astype(shares.dtype)
-                    below[tuple(choices.T[list(order)])] = values
-                    workers.advance(len(choices) / len(orders))
+            groups = _by_gaps(totals, lines, _far(ring.q, width, exact))
+            for (gaps, choices), order in itertools.product(groups, _orders(width, lines)):
+                values = source(order, gaps)
+                below[tuple(choices.T[list(order)])] = (
+                    _products(shares, choices, order) @ values
+                    if exact
+                    else _in_floats(values, shares, rounded, choices, order)
+                )
+                workers.advance(len(choices) / len(_orders(width, lines)))
     for axis in range(width):
         below = np.diff(below, axis=axis, prepend=0)
     return scalars.fractions(below) if exact else below
@@ -212,6 +229,6 @@ def table_cost(ring: Plain, width: int, exact: bool) -> Cost:
     product = scalars.product_seconds(bits, exact and ring.q > 0)
     orders = len(_orders(width, lines))
     found = _cost(width, lines, orders, solves * (1 + orders / 8), product, bits)
-    each = product * 2 + fraction_seconds(bits) if exact else _TERM_SECONDS / 2000
+    each = product * 2 + fraction_seconds(bits) if exact else 2 * timings.FRESH_ENTRY
     seconds = entries * (width + 1) ** lines * each
     return Cost(found.seconds + seconds, found.memory + entries * (40 + exact * (400 + 2 * bits)))

@@ -5,26 +5,48 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mpa
+from mpa._correlations import merging
+from mpa._model.system import Plain
+from mpa._solvers.job import Job
 
 import reference
 
-RINGS = [*reference.random_rings(1, 25), ((1,), 1, 0), ((1, 1), 2, Fraction(1, 2))]
+RINGS = [*reference.random_rings(1, 20), ((1,), 1, 0), ((1, 1), 2, Fraction(1, 2))]
 
 
 @pytest.mark.parametrize(("counts", "sites", "q"), RINGS)
 def test_small_rings_by_enumeration(counts, sites, q):
     ring, law = mpa.Ring(counts, sites, q=q), reference.stationary(counts, sites, q)
-    for distance in range(-1, sites + 1):
-        expected = np.zeros((len(counts) + (sum(counts) < sites),) * 2)
-        for (a, b), chance in reference.marginal(law, [0, distance]).items():
-            expected[a - 1, b - 1] = chance
-        assert_allclose(ring.correlation(distance), expected, atol=1e-14)
+    size = len(counts) + (sum(counts) < sites)
+
+    def table(places):
+        expected = np.zeros((size,) * len(places), object)
+        for word, chance in reference.marginal(law, places).items():
+            expected[tuple(np.subtract(word, 1))] = chance
+        return expected
+
+    def check(question, expected, *arguments):
+        exact = np.asarray(question(*arguments, exact=True))
+        assert {type(each) for each in exact.flat} == {Fraction}
+        assert np.array_equal(exact, expected)
+        assert_allclose(question(*arguments), exact.astype(float), rtol=0, atol=1e-14)
+        assert np.array_equal(question(*arguments) == 0, exact == 0)
+
+    distances = range(-1, sites + 1)
+    check(ring.correlation, [table([0, distance]) for distance in distances], distances)
+    check(ring.correlation, table([0, 2]), np.int64(2))
+    for width in range(1, min(sites, 5) + 1):
+        check(ring.window, table(range(width)), width)
+    for label, count in zip(
+        *np.unique(reference.sorted_word(counts, sites), return_counts=True), strict=True
+    ):
+        rows = [table([0, distance])[label - 1] * sites / int(count) for distance in range(sites)]
+        check(ring.profile, rows, label)
     rng = np.random.default_rng(0)
-    for size in [*range(1, sites + 1)] * 2:
-        places = rng.permutation(sites)[:size]
-        word = rng.permutation(reference.sorted_word(counts, sites))[:size]
-        expected = reference.marginal(law, places)[tuple(word)]
-        assert ring.marginal(word, places) == pytest.approx(expected, abs=1e-14)
+    for length in [*range(1, sites + 1)] * 2:
+        places = rng.permutation(sites)[:length]
+        word = rng.permutation(reference.sorted_word(counts, sites))[:length]
+        check(ring.marginal, reference.marginal(law, places)[tuple(word)], word, places)
     currents = np.zeros(len(counts) + 2, object)
     for (a, b), chance in reference.marginal(law, [0, 1]).items():
         flow = chance * (1 if a > b else q)
@@ -68,3 +90,49 @@ def test_patterns():
         ring.marginal("12", [0, 1000])
     with pytest.raises(ValueError, match="2 labels, but sites has 1"):
         ring.marginal("12", [0])
+
+
+@pytest.mark.parametrize("route", [merging.direct, merging.signed])
+@pytest.mark.parametrize(
+    "labels", [{0: 1, 2: 0, 4: 1}, {0: 3, 1: 1, 3: 2}, {0: 0, 1: 3, 3: 0, 5: 3}]
+)
+def test_sites_with_gaps_on_merged_rings(route, labels):
+    ring = Plain((2, 2, 1, 2), Fraction(1, 3))
+    law = reference.marginal(reference.stationary(ring.counts, 7, ring.q), list(labels))
+    expected = law[tuple(label + 1 for label in labels.values())]
+    assert route(Job(ring, exact=True), labels).run() == expected
+    assert route(Job(ring), labels).run() == pytest.approx(expected, abs=1e-15)
+
+
+def test_long_patterns_of_two_types():
+    ring, word = mpa.Ring([60, 40], 160, q=1.7), [2, 1, 3, 3, 1, 2, 2, 1] * 3
+    longer = sum(ring.marginal([*word, label], [*range(24), 70]) for label in (1, 2, 3))
+    assert ring.marginal(word) == pytest.approx(longer, rel=1e-12, abs=0)
+    small = mpa.Ring([9, 7], 24, q="1/2")
+    assert small.window(5)[1, 0, 2, 0, 1] == pytest.approx(small.marginal("21.12", exact=True))
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        ("window(0)", ValueError, "width must be at least 1"),
+        ("window(6)", ValueError, "width must be at most the 5 sites"),
+        ("window([2])", TypeError, "width must be a whole number"),
+        ("correlation([1, 2.5])", ValueError, "each distance must be a whole number"),
+        ("correlation('1')", TypeError, "distance must be a whole number"),
+        ("correlation({1, 2})", TypeError, "distance must be a sequence"),
+        ("profile(2)", ValueError, "has no particle of type 2"),
+        ("profile('.')", ValueError, "has no holes"),
+        ("profile(5)", ValueError, "label must be a type from 1 to 3"),
+        ("profile(1, exact=1)", TypeError, "exact must be True or False"),
+        ("marginal('13', exact=True)", ValueError, "need an exact q"),
+        ("window(3, max_memory=10)", mpa.TooLargeError, "max_memory"),
+    ],
+)
+def test_bad_input(call, error, message):
+    with pytest.raises(error, match=message):
+        eval(f"ring.{call}", {"ring": mpa.Ring([2, 0, 3], q=1 / 3)})
+
+
+def test_no_distances():
+    assert mpa.Ring([1, 2, 3], q=0.5).correlation([]).shape == (0, 3, 3)
