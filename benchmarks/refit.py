@@ -38,6 +38,8 @@ JOBS = [
     "Ring([1] * 4, 6, q=0.9).probability('31.42.', method='contraction')",
     "Ring([1] * 10_000, q=0.5).sample()",
     "Ring([1] * 8, q=0.5).sample(10**6)",
+    "WeightedRing([1] * 5000, range(1, 5001), q=0.5).sample()",
+    "WeightedRing([1] * 8, range(1, 9), q=0.5).sample(10**6)",
     "Ring([1] * 1000, q=0.5).diagram()",
     "WeightedRing([1] * 1000, range(1, 1001), q=0.5).densities()",
     "site_matrices(4, 0.5, 8)",

@@ -9,14 +9,13 @@ from numpy.typing import ArrayLike, NDArray
 from mpa._lines import queue_length
 from mpa._model import inputs
 from mpa._model.inputs import Number, Seed, Whole
-from mpa._runtime import jit, randomness
+from mpa._runtime import jit, randomness, timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.jit import Array, Floats, kernel
 from mpa._runtime.portable import power
 from mpa._runtime.randomness import uniform
 from mpa._runtime.workers import Workers, spans
 
-_STEP_SECONDS = 1e-8
 _SITES = 2**22  # between chances to interrupt
 
 _Real: TypeAlias = float | Fraction | Whole | np.floating[Any]
@@ -135,14 +134,16 @@ class Convoys:
         steps = min(count, 10**100) * (
             min(length, 10**100) + 2 * (queue_length.terms(q) if q < 1 else 0)
         )
-        cost = Cost(steps * _STEP_SECONDS, min(count, 10**100) * (min(length, 10**100) + 32.0))
+        memory = min(count, 10**100) * (min(length, 10**100) + 32.0)
+        cost = Cost(steps * timings.WALK_STEP, memory)
         Budget(max_memory, max_seconds).require(cost, "These convoys", "draw fewer or shorter ones")
         labels = generator.random(count) if fixed is None else np.full(count, fixed)
         members = np.zeros((count, length), bool)
         if q < 1 and members.size:
             lengths = queue_length.draw(q, q, count, generator)  # `xxinitial` has ρ = q
             state = randomness.stream(randomness.entropy(generator))
-            with jit.job(members.size * _STEP_SECONDS), Workers("convoys", members.size) as workers:
+            seconds = members.size * timings.WALK_STEP
+            with jit.job(seconds), Workers("convoys", members.size) as workers:
                 for start, stop in spans(members.size, _SITES):
                     _walk(labels, lengths, float(q), state, start, stop, members)
                     workers.advance(stop - start)

@@ -9,6 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.jit import Array
 from mpa._runtime.portable import log_fraction
@@ -46,9 +47,8 @@ def law(rho: Fraction, q: Fraction, budget: Budget) -> Array:
     root = -math.expm1(log_fraction(rho) / 2)
     settled = math.log(root) / log_q
     size = settled + (_LOG_NEGLECTED + math.log(root)) / (log_fraction(rho) / 2) + 2
-    budget.require(
-        Cost(size * 5e-8, size * 50), "This queue-length law", "move the densities apart"
-    )
+    cost = Cost(16 * size * timings.ARRAY_ENTRY, 50 * size)
+    budget.require(cost, "This queue-length law", "move the densities apart")
     with np.errstate(under="ignore"):
         ratios = float(rho) / -np.expm1(np.arange(1, int(size) + 1) * log_q)
         mode = int((ratios > 1).sum())

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpa._lines import queue_length
-from mpa._runtime import jit, randomness
+from mpa._runtime import jit, randomness, timings
 from mpa._runtime.arithmetic import Numbers, precise
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import Array, kernel
@@ -26,7 +26,6 @@ from mpa._runtime.randomness import Geometric, geometrics, uniform
 from mpa._runtime.workers import Workers, spans
 
 DISTANCE = 1e-12  # in total variation
-_STEP_SECONDS = 1.2e-8
 _SITES = 2**16  # that pass through all queues together
 
 
@@ -70,7 +69,7 @@ def plan(thresholds: Sequence[Fraction], q: Fraction) -> Plan:
 
 def cost(chosen: Plan, q: Fraction, length: int) -> Cost:
     steps = chosen.steps + length * _work(len(chosen.burn_ins))
-    seconds = steps * _STEP_SECONDS + queue_length.terms(q) * 2e-8
+    seconds = (steps + 2 * queue_length.terms(q)) * timings.WALK_STEP
     return Cost(seconds, 20.0 * length, detail=f"{sum(chosen.burn_ins):.3g} sites of burn-in")
 
 
@@ -83,7 +82,7 @@ def sample(chosen: Plan, q: Fraction, length: int, rng: "np.random.Generator") -
     state, law = randomness.stream(randomness.entropy(rng)), randomness.geometric_law(q)
     window, spare = np.empty(length, np.int32), np.empty(_SITES, np.int32)
     marks, total = np.empty(_SITES, np.int64), chosen.steps + length * _work(queues)
-    with jit.job(total * _STEP_SECONDS), Workers("sampling", total) as workers:
+    with jit.job(total * timings.WALK_STEP), Workers("sampling", total) as workers:
         for active, time in enumerate(chosen.burn_ins, 1):
             for start, stop in spans(int(time), _SITES):
                 _run(rates[: active + 1], lengths, state, law, marks, spare[: stop - start])

@@ -24,8 +24,6 @@ from mpa._runtime.workers import Workers, cores, spans
 
 _CHUNK_STEPS = 2**20  # of the samples that share a stream. Changing it changes what a seed gives.
 _SLAB_BYTES = 2**20
-_STEP_SECONDS = 1.5e-8
-_WEIGHT_SECONDS = 2e-8
 
 
 class _Plan(NamedTuple):
@@ -53,7 +51,7 @@ def _work(ring: Plain, has_weights: bool) -> tuple[int, float]:
     sites = ring.sites
     steps = sum(itertools.accumulate(ring.counts)) + ring.types * (sites // 16 + 4)
     weighings = has_weights * ring.types * sites
-    seconds = steps * _STEP_SECONDS + weighings * _WEIGHT_SECONDS
+    seconds = steps * timings.SAMPLE_STEP + weighings * timings.WEIGHTED_SITE
     return max(1, _CHUNK_STEPS // (steps + weighings)), seconds
 
 

@@ -39,6 +39,11 @@ RESIDUE_SLOWDOWN = 3.0  # no time, but the ratio of a pass modulo a prime to one
 RESIDUE_STEP = 2e-9  # a multiplication and remainder in recovering an integer
 RESIDUE_PRODUCT = 1.5e-10  # a multiplication and addition in interpolating
 
+# Samples
+SAMPLE_STEP = 1e-8  # an arrival on a ring, or a site of the result
+WEIGHTED_SITE = 1e-8  # a weighted site of one line
+WALK_STEP = 1.2e-8  # a site of a convoy, or of one queue on the infinite line
+
 # The methods that judge
 GENERATOR_JUMP = 3e-7  # listing a jump, and finding its target by search
 GENERATOR_SITE = 2e-8  # a site of a jump's target
