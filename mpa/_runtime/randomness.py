@@ -6,11 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mpa._runtime.bits import lowest
 from mpa._runtime.jit import Array, helper, specialised
 from mpa._runtime.portable import exp, expm1, log1p, log_fraction
 
 _u = np.uint64
 _CELLS = 2**14
+_GUIDES = 2**10
+_SHARES = np.arange(_GUIDES) / _GUIDES
 _FRACTION = 2.0**-53
 
 
@@ -47,32 +50,34 @@ class Geometric(NamedTuple):
     log_q: float
     cells: Array  # a value, or −1 for the leftover
     leftover: Array  # its cumulative masses; the last is for all values from there on
+    guide: Array  # where the search for a mass starts, by its share of the leftover
 
 
 def geometric_law(q: Fraction) -> Geometric:
     log_q = log_fraction(q)
     values = np.arange(min(_CELLS // 2, math.ceil(min(-10 / log_q, _CELLS)) + 1) + 1)
     if len(values) * log_q > -2:  # the table would seldom decide
-        return Geometric(log_q, np.full(_CELLS, -1, np.int16), np.ones(1))
+        return Geometric(log_q, np.full(_CELLS, -1, np.int16), np.ones(1), np.zeros(_GUIDES, np.intp))
     with np.errstate(under="ignore"):
         masses = _CELLS * exp(values * max(log_q, -1e3))
         masses[:-1] *= float(1 - q)
     copies = np.append(masses[:-1].astype(np.int64), 0)
     cells = np.full(_CELLS, -1, np.int16)
     cells[: copies.sum()] = np.repeat(values, copies)
-    return Geometric(log_q, cells, np.cumsum(masses - copies))
+    leftover = (masses - copies).cumsum()
+    return Geometric(log_q, cells, leftover, leftover.searchsorted(_SHARES * leftover[-1]))
 
 
 @helper
 def _leftover(state: Array, law: Geometric) -> Any:
-    level, value, span = uniform(state) * law.leftover[-1], 0, len(law.leftover)
-    while span > 1:
-        value += (span >> 1) * (law.leftover[_u(value + (span >> 1) - 1)] <= level)
-        span -= span >> 1
-    if value < len(law.leftover) - 1:
+    drawn, last = uniform(state), len(law.leftover) - 1
+    level, value = drawn * law.leftover[last], law.guide[np.int64(drawn * _GUIDES)]
+    while value < last and law.leftover[value] <= level:
+        value += 1
+    if value < last:
         return value
     beyond = log1p(-uniform(state)) / law.log_q
-    return value + np.int64(beyond if beyond < 4e18 else 4e18)
+    return last + np.int64(beyond if beyond < 4e18 else 4e18)
 
 
 @helper
@@ -83,11 +88,13 @@ def geometrics(state: Array, law: Geometric, values: Array, count: int) -> None:
         for t in range(4):
             value = law.cells[drawn >> _u(16 * t) & _u(_CELLS - 1)]
             values[_u(start + t)], undecided = value, undecided | value
-        t = start  # a bound that the compiler does not know keeps it from copying `_leftover`
-        while undecided < 0 and t < start + 4 and t < len(values):
-            if values[_u(t)] < 0:
-                values[_u(t)] = _leftover(state, law)
-            t += 1
+        if undecided < 0:
+            waiting = _u(0)
+            for t in range(4):
+                waiting |= _u(values[_u(start + t)] < 0) << _u(t)
+            while waiting:
+                values[_u(start + lowest(waiting))] = _leftover(state, law)
+                waiting &= waiting - _u(1)
 
 
 @helper
