@@ -13,7 +13,6 @@ The lanes of a step are independent, so they fill vector instructions, and nothi
 
 import functools
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,9 +34,9 @@ class _Lanes(NamedTuple):
     starts: Array  # [lane]: the first site of the word that holds it
 
 
-def suit(sites: int, types: int, q: Fraction) -> bool:
+def suit(sites: int, types: int, q: float) -> bool:
     """Whether lanes are quicker than a scan, which slows down as q nears 1."""
-    return types >= LANES and sites <= (4000 if 10 * q > 9 else min(4 * types, 3000))
+    return types >= LANES and sites <= (4000 if q > 0.9 else min(4 * types, 3000))
 
 
 def server(words: int) -> Callable[[Lines], None]:

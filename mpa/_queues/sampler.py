@@ -119,9 +119,10 @@ def _chunk(plan: _Plan, size: int, state: Array, watcher: Workers | None) -> Arr
 
 
 def _server(plan: _Plan) -> Callable[[Lines], None]:
-    if lanes.suit(plan.sites, plan.ring.types, plan.ring.q):
+    q = float(plan.ring.q)
+    if lanes.suit(plan.sites, plan.ring.types, q):
         return lanes.server(plan.words)
-    return functools.partial(serving.serve, float(plan.ring.q))
+    return functools.partial(serving.serve, q)
 
 
 def _slabs(plan: _Plan, sites: Array) -> Iterator[tuple[int, int, Lines]]:

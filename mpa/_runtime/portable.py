@@ -89,9 +89,10 @@ def log1p(x: float) -> float:
 
 def log_fraction(q: Fraction) -> float:
     """log q for 0 ≤ q ≤ 1: accurate near 1, and never zero."""
-    if q > 0.5:
-        return min(log1p(float(q - 1)), -1e-300)
-    return _log_whole(q.numerator) - _log_whole(q.denominator)
+    top, bottom = q.as_integer_ratio()
+    if 2 * top > bottom:
+        return min(log1p((top - bottom) / bottom), -1e-300)
+    return _log_whole(top) - _log_whole(bottom)
 
 
 def _log_whole(number: int) -> float:

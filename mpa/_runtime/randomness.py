@@ -57,14 +57,17 @@ def geometric_law(q: Fraction) -> Geometric:
     log_q = log_fraction(q)
     values = np.arange(min(_CELLS // 2, math.ceil(min(-10 / log_q, _CELLS)) + 1) + 1)
     if len(values) * log_q > -2:  # the table would seldom decide
-        return Geometric(log_q, np.full(_CELLS, -1, np.int16), np.ones(1), np.zeros(_GUIDES, np.intp))
+        return Geometric(
+            log_q, np.full(_CELLS, -1, np.int16), np.ones(1), np.zeros(_GUIDES, np.intp)
+        )
     with np.errstate(under="ignore"):
         masses = _CELLS * exp(values * max(log_q, -1e3))
-        masses[:-1] *= float(1 - q)
-    copies = np.append(masses[:-1].astype(np.int64), 0)
-    cells = np.full(_CELLS, -1, np.int16)
-    cells[: copies.sum()] = np.repeat(values, copies)
+        masses[:-1] *= (q.denominator - q.numerator) / q.denominator
+    copies = masses.astype(np.int64)
+    copies[-1] = 0
     leftover = (masses - copies).cumsum()
+    values[-1], copies[-1] = -1, _CELLS - copies.sum()
+    cells = values.astype(np.int16).repeat(copies)
     return Geometric(log_q, cells, leftover, leftover.searchsorted(_SHARES * leftover[-1]))
 
 
