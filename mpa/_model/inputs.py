@@ -59,7 +59,7 @@ class Parameter(NamedTuple):
 
     def require_exact(self, name: str) -> Fraction:
         """The value, unless it came from a float that is no short decimal."""
-        if self.given is not None and not _is_short(repr(self.given)):
+        if self.given is not None and not _is_short(self.given):
             near = self.value.limit_denominator(10_000)
             raise ValueError(
                 f"exact results need an exact {name}, but the float {self.given!r} has more than "
@@ -68,8 +68,8 @@ class Parameter(NamedTuple):
         return self.value
 
 
-def _is_short(text: str) -> bool:
-    return len(re.sub(r"e.*|\D", "", text).strip("0")) <= _EXACT_DIGITS
+def _is_short(number: float) -> bool:
+    return float(f"{number:.{_EXACT_DIGITS}g}") == number
 
 
 def parameter(value: Any, name: str, *, signed: bool = False) -> Parameter:
@@ -78,10 +78,12 @@ def parameter(value: Any, name: str, *, signed: bool = False) -> Parameter:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if isinstance(value, float | np.floating):
-        given = float(np.format_float_scientific(value))  # the fewest digits that identify it
+        # A narrower float stands for the fewest digits that identify it.
+        given = float(value if isinstance(value, float) else np.format_float_scientific(value))
         if not math.isfinite(given):
             raise ValueError(f"{name} must be {kind}, not {given}")
-        read = Parameter(Fraction(repr(given) if _is_short(repr(given)) else given), given)
+        meant = Decimal(repr(given)) if _is_short(given) else given
+        read = Parameter(Fraction(*meant.as_integer_ratio()), given)
     elif isinstance(value, str | Decimal):
         read = Parameter(_from_text(str(value), name, kind))
     elif hasattr(value, "denominator") and not isinstance(value, bool):
@@ -90,14 +92,14 @@ def parameter(value: Any, name: str, *, signed: bool = False) -> Parameter:
         return parameter(float(value), name, signed=signed)
     else:
         raise TypeError(f"{name} must be a number or text such as '1/3', not {reprlib.repr(value)}")
-    if read.value < 0 and not signed:
+    if read.value.numerator < 0 and not signed:
         raise ValueError(f"{name} must not be negative, but is {read}")
     return read
 
 
 def positive(value: Any, name: str) -> Parameter:
     read = parameter(value, name, signed=True)
-    if read.value <= 0:
+    if read.value.numerator <= 0:
         raise ValueError(f"{name} must be positive, but is {read}")
     return read
 
