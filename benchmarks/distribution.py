@@ -64,16 +64,18 @@ def peak() -> float:
 
 
 @kernel
-def _stream(a: Array, b: Array, c: Array) -> None:
-    for i in range(len(a)):
-        a[i] = b[i] + 0.5 * c[i]
+def _stream(a: Array, b: Array, c: Array, rounds: int) -> None:
+    for _ in range(rounds):
+        for i in range(len(a)):
+            a[i] = b[i] + 0.5 * c[i]
 
 
 def streaming() -> float:
-    """Multiply-adds per second in a = b + c/2 on all cores, for arrays beyond the cache."""
-    arrays = np.ones((3, cores(), 2**25 // cores()))
+    """Multiply-adds per second in a = b + c/2 on all cores, for arrays that stay in the cache."""
+    arrays, rounds = np.ones((3, cores(), 20_000)), [20_000] * cores()
     with ThreadPoolExecutor(cores()) as pool:
-        return float(arrays[0].size) / seconds(lambda: list(pool.map(_stream, *arrays)))
+        spent = seconds(lambda: list(pool.map(_stream, *arrays, rounds)))
+    return arrays.shape[2] * sum(rounds) / spent
 
 
 def against_the_processor() -> None:
@@ -85,7 +87,7 @@ def against_the_processor() -> None:
         "Multiply-adds, 10^9",
         "10^9 per second",
         f"Share of a matrix product's {limits[0] / 1e9:.0f}, %",
-        f"Share of a stream's {limits[1] / 1e9:.1f}, %",
+        f"Share of a cached stream's {limits[1] / 1e9:.1f}, %",
     )
     for counts in TARGETS:
         work = multiply_adds(counts)
