@@ -1,4 +1,4 @@
-"""Long rings and the line, at a usual size and beyond. It takes about five minutes and 4 GB."""
+"""Long rings and the line, at a usual size and beyond. It takes about three minutes and 4 GB."""
 
 from timing import jobs
 
@@ -7,15 +7,6 @@ if __name__ == "__main__":
     jobs(
         "One configuration",
         *(f"Ring({counts}, q=0.5).log_probability(shuffled({counts}))" for counts in words),
-    )
-    jobs(
-        "Correlations",
-        "Ring([1] * 50, q=0.5).correlation(1)",
-        "Ring([1] * 50, q=0.5).correlation(25)",
-        "Ring([1] * 100, q=0.5).correlation(25)",
-        "Ring([1] * 500, q=0.5).correlation(1)",
-        "Ring([30, 20], 100, q=0.5).correlation(10)",
-        "Ring([300, 200], 1000, q=0.5).correlation(10)",
     )
     jobs(
         "The line",

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from mpa._correlations import marginals, merging, windows
+from mpa._correlations import marginals, merging, window_costs, windows
 from mpa._correlations.merging import Route
 from mpa._model import formulas
 from mpa._model.system import Counts, Plain
@@ -45,8 +45,8 @@ def quotient(counts: Counts, word: list[int], budget: Budget) -> tuple[list[int]
     """In lowest terms, with whole coefficients and a positive denominator."""
     ring = Plain(counts, Fraction(0))
     routes = [_from_digits(ring, dict(enumerate(word)), budget)]
-    if word:
-        cost = windows.function_cost(counts, word)
+    if 0 < len(word) <= window_costs.WIDEST:
+        cost = window_costs.of_function(counts, word)
         routes.append(Route(cost, lambda: windows.function(counts, word)))
     instead = either("use Ring.marginal at one q", "give --q in place of --formula")
     top, bottom = marginals.cheapest(

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mpa._correlations import merging, pairs, windows
+from mpa._correlations import merging, pairs, window_costs, windows
 from mpa._correlations.merging import Route
 from mpa._model.system import counts_text
 from mpa._runtime import timings
@@ -45,9 +45,9 @@ def _routes(job: Job, labels: dict[int, int]) -> list[Route]:
     if ring.q == 1 or ring.types < 2 or width == 1:
         return [merging.uniform(job, list(labels.values()))]
     routes = [merging.direct(job, labels)]
-    if width <= windows.WIDEST:
+    if width <= window_costs.WIDEST:
         word = [labels.get(site) for site in range(width)]
-        cost = windows.cost(ring, word, exact)
+        cost = window_costs.of_word(ring, word, exact)
         routes.append(Route(cost, lambda: windows.probability(ring, word, exact)))
     if len(labels) == width <= _RELATIVE_SITES:
         return routes
@@ -132,7 +132,7 @@ def window(job: Job, width: int) -> Array:
     else:
         routes = [
             Route(
-                windows.table_cost(ring, width, exact), lambda: windows.table(ring, width, exact)
+                window_costs.of_table(ring, width, exact), lambda: windows.table(ring, width, exact)
             ),
             merging.enumerated_table(job, width),
             *([_word_by_word(job, width)] if ring.types == 2 else []),

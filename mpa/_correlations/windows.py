@@ -22,22 +22,15 @@ from mpa._correlations import coefficients, equations, scalars
 from mpa._correlations.coefficients import FIRST_BITS, Gaps
 from mpa._correlations.forms import Order
 from mpa._model.system import Counts, Plain
-from mpa._runtime import timings
-from mpa._runtime.arithmetic import fraction_seconds
-from mpa._runtime.budget import OUT_OF_REACH, Cost
 from mpa._runtime.jit import Array
-from mpa._runtime.portable import log_fraction
 from mpa._runtime.workers import Workers, spans
 
-_TERM_SECONDS = 3e-5  # to set up the equations, for each unit of `_size`
-_MOST_SITES = {1: 6, 2: 6, 3: 6, 4: 5}  # by the number of thresholds
 _MOST_CANCELLED = 1000  # the size of the terms of an entry, if floats are to sum them
-WIDEST = max(_MOST_SITES.values())
 
 Labels: TypeAlias = Sequence[int | None]  # None for a site that may hold anything
 
 
-class _Event(NamedTuple):
+class Event(NamedTuple):
     sign: int
     order: Order
     totals: list[int]  # the distinct thresholds, increasing
@@ -47,7 +40,7 @@ class _Event(NamedTuple):
         return tuple(upper - lower for lower, upper in itertools.pairwise(self.totals))
 
 
-def _events(counts: Counts, labels: Labels) -> Iterator[_Event]:
+def events_of(counts: Counts, labels: Labels) -> Iterator[Event]:
     """From [η = n] = [η ≤ n] − [η < n]. A site without a label has the threshold L."""
     choices = []
     for label in labels:
@@ -56,7 +49,7 @@ def _events(counts: Counts, labels: Labels) -> Iterator[_Event]:
     for choice in itertools.product(*choices):
         signs, thresholds = zip(*choice, strict=True)
         totals = sorted(set(thresholds))
-        yield _Event(math.prod(signs), tuple(map(totals.index, thresholds)), totals)
+        yield Event(math.prod(signs), tuple(map(totals.index, thresholds)), totals)
 
 
 def _shares(sites: int, total: int, width: int) -> list[Any]:
@@ -70,12 +63,12 @@ def _products(shares: Array, choices: Array, order: Order) -> Array:
     return shares[choices[:, None, :], equations.readout(order).exponents].prod(axis=2)
 
 
-def _weights(sites: int, event: _Event) -> Array:
+def _weights(sites: int, event: Event) -> Array:
     shares = np.array([_shares(sites, total, len(event.order)) for total in event.totals])
     return event.sign * _products(shares, np.arange(len(shares))[None], event.order)[0]
 
 
-def _shown(events: list[_Event]) -> Iterator[_Event]:
+def _shown(events: list[Event]) -> Iterator[Event]:
     with Workers("marginal", len(events)) as workers:
         for event in events:
             yield event
@@ -84,7 +77,7 @@ def _shown(events: list[_Event]) -> Iterator[_Event]:
 
 def probability(ring: Plain, labels: Labels, exact: bool) -> Fraction | float:
     """Of a word that the counts allow, for q < 1."""
-    events, bits = list(_events(ring.counts, labels)), FIRST_BITS
+    events, bits = list(events_of(ring.counts, labels)), FIRST_BITS
 
     def total(source: coefficients.Source) -> Any:
         terms = (source(e.order, e.gaps) * _weights(ring.sites, e) for e in _shown(events))
@@ -106,7 +99,7 @@ def function(counts: Counts, labels: Labels) -> tuple[Any, Any]:
     from flint import fmpq_poly
 
     top, bottom = fmpq_poly(0), fmpq_poly(1)
-    for event in _shown(list(_events(counts, labels))):
+    for event in _shown(list(events_of(counts, labels))):
         tops, common = coefficients.polynomials(event.order, event.totals)
         weights = _weights(sum(counts), event)
         own = sum(fmpq_poly(each) * weight for each, weight in zip(tops, weights, strict=True))
@@ -117,7 +110,7 @@ def function(counts: Counts, labels: Labels) -> tuple[Any, Any]:
 
 
 @functools.cache
-def _orders(width: int, lines: int) -> list[Order]:
+def orders(width: int, lines: int) -> list[Order]:
     every = itertools.product(range(lines), repeat=width)
     return [order for order in every if len(set(order)) == lines]
 
@@ -134,7 +127,7 @@ def _by_gaps(totals: Array, lines: int, far: float) -> Iterator[tuple[Gaps, Arra
         yield from ((tuple(own), members[start:stop]) for start, stop in spans(len(members), 1000))
 
 
-def _far(q: Fraction, width: int, exact: bool) -> float:
+def far_gap(q: Fraction, width: int, exact: bool) -> float:
     """The gap past which a table does not change. Each division by q can cost a power of it."""
     return math.inf if exact and q else coefficients.far_gap(q, 64) + width * width
 
@@ -160,75 +153,15 @@ def table(ring: Plain, width: int, exact: bool) -> Array:
     levels = range(1, min(width, labels) + 1)
     with Workers("window", sum(math.comb(labels, lines) for lines in levels)) as workers:
         for lines in levels:
-            groups = _by_gaps(totals, lines, _far(ring.q, width, exact))
-            for (gaps, choices), order in itertools.product(groups, _orders(width, lines)):
+            groups = _by_gaps(totals, lines, far_gap(ring.q, width, exact))
+            for (gaps, choices), order in itertools.product(groups, orders(width, lines)):
                 values = source(order, gaps)
                 below[tuple(choices.T[list(order)])] = (
                     _products(shares, choices, order) @ values
                     if exact
                     else _in_floats(values, shares, rounded, choices, order)
                 )
-                workers.advance(len(choices) / len(_orders(width, lines)))
+                workers.advance(len(choices) / len(orders(width, lines)))
     for axis in range(width):
         below = np.diff(below, axis=axis, prepend=0)
     return scalars.fractions(below) if exact else below
-
-
-def _size(width: int, lines: int) -> float:
-    """About the number of terms of a polynomial."""
-    return lines**width * (width + 1.0) ** (lines - 1)
-
-
-def _cost(width: int, lines: int, orders: int, solves: float, product: float, bits: float) -> Cost:
-    """To solve events with so many thresholds, at `product` seconds for each term."""
-    if width > _MOST_SITES.get(lines, 0):
-        return OUT_OF_REACH
-    size = _size(width, lines)
-    setting_up = _TERM_SECONDS * size * (math.comb(width - 1, lines - 1) + orders / 10)
-    solving = solves * size * lines**3 / 12 * product
-    return Cost(setting_up + solving, size * (1e4 + 2 * bits))
-
-
-def _bits(q: Fraction, span: int, width: int, lines: int, exact: bool) -> float:
-    """The length of the numbers, if the thresholds span so many particles."""
-    if exact and q:
-        return (span + width) * width * math.comb(lines + 1, 3) / 2 * math.log2(q.denominator)
-    smallness = -log_fraction(q) if q else 44
-    return FIRST_BITS + width * width * (scalars.nearness(q) + smallness)
-
-
-def cost(ring: Plain, labels: Labels, exact: bool) -> Cost:
-    if len(labels) > WIDEST:
-        return OUT_OF_REACH
-    events, width = list(_events(ring.counts, labels)), len(labels)
-    lines = max(len(event.totals) for event in events)
-    span = max(event.totals[-1] - event.totals[0] for event in events)
-    bits = _bits(ring.q, span, width, lines, exact)
-    solves = sum(len(event.totals) == lines for event in events)
-    product = scalars.product_seconds(bits, exact and ring.q > 0)
-    found = _cost(width, lines, len({event.order for event in events}), solves, product, bits)
-    return Cost(found.seconds + exact * fraction_seconds(4 * bits), found.memory)
-
-
-def function_cost(counts: Counts, labels: Labels) -> Cost:
-    """A polynomial is about as slow as a fraction with as many bits as it has terms."""
-    found = cost(Plain(counts, Fraction(1, 4)), labels, True)
-    return Cost(found.seconds, 30 * found.memory)
-
-
-def table_cost(ring: Plain, width: int, exact: bool) -> Cost:
-    labels = len(ring.counts)
-    lines, entries = min(width, labels), float(labels) ** width
-    if width > _MOST_SITES.get(lines, 0):
-        return OUT_OF_REACH
-    span = ring.sites - ring.counts[0]
-    gaps = min(span // math.gcd(*ring.counts[1:]), _far(ring.q, width, exact))
-    spread = math.comb(span // math.gcd(*ring.counts[1:]), lines - 1)
-    solves = min(math.comb(labels, lines), gaps ** (lines - 1), spread)
-    bits = _bits(ring.q, span, width, lines, exact)
-    product = scalars.product_seconds(bits, exact and ring.q > 0)
-    orders = len(_orders(width, lines))
-    found = _cost(width, lines, orders, solves * (1 + orders / 8), product, bits)
-    each = product * 2 + fraction_seconds(bits) if exact else 2 * timings.FRESH_ENTRY
-    seconds = entries * (width + 1) ** lines * each
-    return Cost(found.seconds + seconds, found.memory + entries * (40 + exact * (400 + 2 * bits)))

@@ -50,13 +50,15 @@ def correlation(ring: Ring, distance: Whole = 1, *, ax: "Axes | None" = None) ->
 def profile(ring: Ring, label: Label | str, *, ax: "Axes | None" = None) -> Axes:
     """P(η_d = b | η_0 = label) against d, from −L/2 to L/2 without 0.
 
-    There is a curve for each label b, or a heat map if there are more than ten.
+    There is a curve for each label b of the other sites, or a heat map if there are more than ten.
     """
     seen = door.checked_label(style.checked(ring)._frame, label)
     distances = np.arange(-((ring.sites - 1) // 2), ring.sites // 2 + 1)
     chances = ring.profile(seen)[distances]
     chances[distances == 0] = np.nan
     ax, present = style.axes(ax), ring._frame.labels.tolist()
+    if ring._frame.all_counts[seen - 1] == 1 < ring.sites:
+        present.remove(seen)
     title = f"probability, given {'a hole' if seen > len(ring.counts) else f'type {seen}'} at 0"
     if len(present) > _MOST_NAMED:
         extent = distances[0] - 0.5, distances[-1] + 0.5, 0.5, chances.shape[1] + 0.5
