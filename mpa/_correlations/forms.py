@@ -7,7 +7,8 @@ of line m. The event then has the weight
     [z_1^K_1 ... z_M^K_M]  C(x_1, ..., x_r; z) · ∏_m ∏_{j>r} (1 + z_m x_j),
 
 where the polynomial C does not depend on L. It is homogeneous, of one degree in x and in z; each
-x_i has the degree 1 to M, and each z_m at most r. Three rules leave few coefficients unknown.
+x_i has the degree 1 to M, and each z_m at most r. That shape is an ansatz; three rules fill in
+most of it.
 
 - A line that is the threshold of no site gives the factor ∏_i (1 + z_m x_i).
 - The coefficient of x_i^M is z_1 ... z_M times the C of the event without site i.
@@ -82,7 +83,7 @@ def _unknown_terms(repeats: tuple[int, ...]) -> tuple[Integers, Integers, Intege
         np.indices(shape).reshape(len(shape), -1).T
         for shape in ([lines - 1] * sites, [sites + 1] * lines)
     )
-    z = z[z[:, 0] >= repeats[0]]
+    z = z[z[:, 0] >= repeats[0]]  # the first line serves every site that has its threshold
     rows, columns = np.nonzero(x.sum(axis=1)[:, None] + sites == z.sum(axis=1))
     groups = np.split(x, np.cumsum(repeats), axis=1)
     orbits = np.hstack([np.sort(group, axis=1) for group in groups]) @ lines ** np.arange(sites)

@@ -14,7 +14,8 @@ among d given sites, and R_j is the number of such draws over that at j = 0. Onl
 It lies between 0 and q^a. The same sum with E_j(k − a) is S(L − d).
 
 This is tr(α A^(d−1) δ A^(L−d−1)), for the sum A of the site matrices, with both powers expanded in
-Chebyshev polynomials. With two of those in their place, the trace is 1 − E or 0.
+Chebyshev polynomials. With two of those in their place the trace is 1 − E or 0, which is checked
+against normal ordering but not proved.
 
 Three cuts lose at most a stated tolerance: of j, as R_j falls like a Gaussian; of B, by Bernstein's
 inequality; and of a, where q^a and q^(k−a) are small. The arithmetic is that of `one`: floats,
