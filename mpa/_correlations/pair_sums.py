@@ -214,6 +214,13 @@ def _line(
     return x / (x * y).sum(axis=1, keepdims=True), y
 
 
+def _dots(left: Array, right: Array) -> Array:
+    """Along the last axis. `vecdot` is the quicker, but wants numbers that have a conjugate."""
+    if left.dtype == object:
+        return np.einsum("...b,...b->...", left, right)
+    return np.vecdot(left, right)
+
+
 def _at_distance(
     pairs: Pairs, factors: Array, one: Any, workers: Workers, distance: int, cuts: _Cuts
 ) -> Array:
@@ -236,9 +243,7 @@ def _at_distance(
         chosen = columns[start:stop]
         left = x1[:, None, :width] * sliding_window_view(y2, width, axis=1)[:, chosen]
         right = y1[:, None, :] * sliding_window_view(x2, width + shifts, axis=1)[:, chosen]
-        chances = np.einsum(
-            "pab,pajb->paj", left, sliding_window_view(right[..., 1:], width, axis=2)
-        )
+        chances = _dots(left[:, :, None], sliding_window_view(right[..., 1:], width, axis=2))
         chances *= tilts[:, None, :] * inside[:, chosen, None]
         total += (factors[:, rows, a[:, chosen], :shifts] * chances).sum(axis=(2, 3))
         workers.advance(0)

@@ -1,6 +1,6 @@
-"""Two exact pictures of large rings. Writes correlations.png.
+"""Two exact pictures of large rings. Writes shock.png.
 
-    python correlations.py [SITES, 2000]
+    python shock.py [SITES, 2000]
 
 Left: the shock that one second-class particle marks, on a half-filled ring.
 Right: how the order of three neighbours among 20 distinct labels loses its bias as q leaves 0.
@@ -42,4 +42,4 @@ right.set(xlabel="$q$", ylabel="probability of this order")
 right.legend(title="labels $a < b < c$")
 
 print("P(3, 2, 1) =", mpa.rational_marginal([3, 2, 1], [1] * LABELS))
-figure.savefig("correlations.png", dpi=130)
+figure.savefig("shock.png", dpi=130)
