@@ -13,7 +13,7 @@ import numpy as np
 def rates(labels: int, q: float) -> Any:
     """[a, b]: the rate at which the neighbours (a, b) swap, for labels from 1."""
     a, b = np.indices((labels + 1, labels + 1))
-    return np.select([a > b, a < b], [1.0, q])
+    return np.select([a > b, a < b], [1.0, float(q)])
 
 
 def ordered(counts: list[int], sites: int) -> Any:

@@ -1,4 +1,4 @@
-"""Validate a simulator of the dynamics against the exact law. Writes own_simulator.png."""
+"""Find a wrong rate in a simulator of the dynamics. Writes own_simulator.png."""
 
 from typing import Any
 
@@ -7,26 +7,36 @@ import numpy as np
 
 import mpa
 
-
-def simulate(start: list[int], q: float, copies: int, steps: int) -> Any:
-    """Independent copies of the chain. At each step, each copy tries to swap a random bond."""
-    rng, words, rows = np.random.default_rng(0), np.tile(start, (copies, 1)), np.arange(copies)
-    for _ in range(steps):
-        left = rng.integers(len(start), size=copies)
-        right = (left + 1) % len(start)
-        a, b = words[rows, left], words[rows, right]
-        swap = (a > b) | (rng.random(copies) < q)
-        words[rows, left], words[rows, right] = np.where(swap, b, a), np.where(swap, a, b)
-    return words
+ring = mpa.Ring([4, 4, 4, 4], sites=20, q=0.3)
+start = np.repeat([1, 2, 3, 4, 5], 4)  # sorted, and so far from typical; 5 is a hole
 
 
-ring = mpa.Ring([1, 2, 1], sites=5, q=0.3)
-ring.cross_check(rng=0)  # the library's methods and its queue sampler against one another
+def gillespie(rates: Any, jumps: int) -> tuple[Any, Any]:
+    """Each configuration that is visited, and how long it lasts."""
+    rng, word = np.random.default_rng(0), start.copy()
+    following = np.roll(np.arange(len(word)), -1)
+    rows, times = np.empty((jumps, len(word)), int), rng.exponential(size=jumps)
+    for n, draw in enumerate(rng.random(jumps)):
+        totals = rates[word, word[following]].cumsum()
+        rows[n], times[n] = word, times[n] / totals[-1]
+        left = totals.searchsorted(draw * totals[-1], side="right")
+        word[left], word[following[left]] = word[following[left]], word[left]
+    return rows, times
 
-figure, panels = plt.subplots(1, 2, figsize=(10, 3.8), sharey=True, layout="constrained")
-for ax, steps in zip(panels, [3, 200], strict=True):
-    samples = simulate([1, 2, 2, 3, 4], 0.3, 20_000, steps)
-    print(f"\nAfter {steps} steps: {ring.goodness_of_fit(samples)}")
-    mpa.plot.comparison(ring, samples, ax=ax).set_title(f"after {steps} steps")
-    ax.label_outer()
+
+a, b = np.indices((6, 6))
+correct = np.select([a > b, a < b], [1.0, 0.3])  # the rate at which the neighbours (a, b) swap
+faulty = correct.copy()
+faulty[4, 2] = 1.3  # the planted fault
+
+figure, panels = plt.subplots(1, 2, figsize=(10, 4.2), layout="constrained")
+for ax, (name, rates) in zip(panels, {"correct": correct, "faulty": faulty}.items(), strict=True):
+    rows, times = gillespie(rates, 200_000)
+    fit = ring.goodness_of_fit(rows, weights=times)
+    print(f"\nThe {name} simulator: {fit}")
+    mpa.plot.comparison(ring, fit, ax=ax).set_title(f"{name}: p = {fit.pvalue:.2g}")
 figure.savefig("own_simulator.png", dpi=150)
+
+# A usual mistake is named, too. Here the particles drift to the right.
+rows, times = gillespie(correct.T, 20_000)
+print(f"\nThe mirrored simulator: {ring.goodness_of_fit(rows, weights=times).notes[-1]}")

@@ -1,14 +1,19 @@
 """The command that compares the methods with each other, or a user's samples with the law."""
 
+import warnings
 from argparse import Namespace
 from typing import Any
 
-from mpa._cli import flags, reading
+import mpa
+from mpa._cli import flags, output, reading, times
 from mpa._cli.flags import BUDGET, EXAMPLE, RING, flag, limits, ring_of
-from mpa._cli.reading import read_samples
 from mpa._model import inputs
+from mpa._observables.fit.verdict import DependenceWarning
+from mpa._runtime.jit import Array
 
-_FLAGS = reading.FLAGS | {
+_FLAGS = {
+    **reading.FLAGS,
+    **times.FLAGS,
     "level": flag(
         "reject --samples if their p-value is below this (default: 0.001)",
         "P",
@@ -19,19 +24,35 @@ _FLAGS = reading.FLAGS | {
 
 
 def register(group: Any) -> None:
-    flags.add(group, compare, f"{RING} samples {reading.HOW} seed level {BUDGET}", EXAMPLE, _FLAGS)
+    names = f"{RING} samples {reading.HOW} {times.HOW} seed level {BUDGET}"
+    flags.add(group, compare, names, EXAMPLE, _FLAGS)
 
 
 def compare(options: Namespace) -> int:
     """Compare all methods and the sampler, or test your own samples.
 
     Each method may take --max-seconds (default: 10). With --samples, the rows of a file
-    are tested against the stationary law instead; they must be independent.
+    are tested against the stationary law instead. They may be independent, or a trajectory:
+    a column of times is used if there is one, and --rows says which kind they are.
     """
     ring, level = ring_of(options), inputs.tolerance(options.level, "--level")
     if options.samples is None:
-        return int(not ring.cross_check(options.seed, **limits(options)).ok)
-    fit = ring.goodness_of_fit(read_samples(ring, options).words, **limits(options))
-    print(fit)
-    print(f"{'FAILED: rejected' if fit.pvalue < level else 'ok: not rejected'} at level {level:g}")
-    return int(fit.pvalue < level)
+        report = ring.cross_check(options.seed, quiet=True, **limits(options))
+        return output.verdict(report, report.ok)
+    samples = reading.read_samples(ring, options)
+    with warnings.catch_warnings(action="ignore", category=DependenceWarning):  # the fit says it
+        fit = _fit(ring, samples.words, times.reading(ring, samples, options), options)
+    passed = fit.pvalue >= level
+    last = f"{'ok: not rejected' if passed else 'FAILED: rejected'} at level {level:g}"
+    return output.verdict(f"{fit}\n{last}", passed)
+
+
+def _fit(ring: mpa.Ring, words: Array, how: times.Reading, options: Namespace) -> mpa.Fit:
+    return ring.goodness_of_fit(words, **how._asdict(), **limits(options))
+
+
+def drawable(ring: mpa.Ring, options: Namespace) -> Array | mpa.Fit:
+    """What `plot.comparison` takes for --samples: independent rows, or the fit of a trajectory."""
+    samples = reading.read_samples(ring, options)
+    how = times.reading(ring, samples, options)
+    return samples.words if how.independent else _fit(ring, samples.words, how, options)

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 from mpa._model import enumeration
+from mpa._model.words import Words
 from mpa._observables import fit
+from mpa._observables.fit import Fit, arguments
 from mpa._pictures import style
 from mpa._pictures.style import COLOURS, Axes
 from mpa._ring import Ring
@@ -13,18 +15,25 @@ from mpa._runtime.budget import Budget
 from mpa._runtime.jit import Array
 
 _MOST_NAMED = 30  # classes whose words are written on an axis
+_MOST_TICKS = 12  # groups of labels that are named, and whose z-scores may be written out
 
 
-def comparison(ring: Ring, samples: Any, *, ax: "Axes | None" = None) -> Axes:
-    """The share of the samples in each rotation class, against its exact probability.
+def comparison(ring: Ring, samples: Words | Fit, *, ax: "Axes | None" = None) -> Axes:
+    """Independent samples, or the `Fit` of any rows, against the exact law.
 
-    The band is two standard deviations of a true sample.
+    If the ring can be enumerated, samples are drawn as their share in each rotation class, with a
+    band of two standard deviations round its probability. On a larger ring, and for a `Fit`, the
+    picture is a map of `Fit.residuals`.
     """
     frame, plain = style.checked(ring)._frame, ring._plain
+    if isinstance(samples, Fit):
+        return _draw_residuals(samples, ax)
+    if (table := fit.reference(plain, Budget())) is None:
+        return _draw_residuals(ring.goodness_of_fit(samples), ax)
     batch = frame.inward(samples, "samples").reshape(-1, frame.sites)
-    table = fit.reference(plain, Budget())
-    if table is None or not len(batch):
-        raise ValueError("this plot needs a sample and a ring that can be enumerated")
+    arguments.check_columns(samples, weighted=False)
+    if not len(batch):
+        raise ValueError("samples has no rows; this plot needs at least one")
     observed, masses = fit.class_counts(plain, batch, table)
     order, size = np.argsort(-masses.round(14), kind="stable"), len(batch)
     ax, ranks = style.axes(ax), np.arange(1, len(masses) + 1)
@@ -48,3 +57,26 @@ def _draw_steps(ax: Axes, masses: Array, size: int, rasterized: bool) -> None:
     band = ax.fill_between(steps, (heights - spread).clip(0), heights + spread, linewidth=0)
     band.set(color=COLOURS[5], alpha=0.4, label=r"$\pm 2\sigma$", rasterized=rasterized)
     ax.plot(steps, heights, color=COLOURS[0], label="exact", zorder=3)
+
+
+def _draw_residuals(found: Fit, ax: "Axes | None") -> Axes:
+    """Chance leaves the map pale: full colour takes |z| = 6, or the largest if that is more."""
+    scores, names = np.array(found._residuals.scores), found._residuals.names
+    ax, size, top = style.axes(ax, (5.2, 4.2)), len(names), max(6.0, np.abs(scores).max())
+    image = ax.imshow(
+        scores, "RdBu_r", vmin=-top, vmax=top, origin="lower", interpolation="nearest"
+    )
+    ax.figure.colorbar(image, ax=ax, label="z-score of the pair (red: too frequent)")
+    ax.set(xlabel="right neighbour", ylabel="left neighbour")
+    ax.set_title(f"p = {found.pvalue:.2g} for {found.size:,} rows")
+    ticks = np.unique(np.linspace(0, size - 1, size if size <= _MOST_TICKS else 7).round()).astype(
+        int
+    )
+    shown = [names[tick] for tick in ticks]
+    ax.set_xticks(ticks, shown, rotation=90 * (len("".join(shown)) > 30))
+    ax.set_yticks(ticks, shown)
+    if size <= _MOST_TICKS:
+        for a, b in np.argwhere(np.abs(scores) > 3):
+            colour = "white" if abs(scores[a, b]) > 0.6 * top else "black"
+            ax.text(b, a, f"{scores[a, b]:+.0f}", color=colour, ha="center", va="center", size=9)
+    return ax

@@ -14,5 +14,3 @@ __all__ = [
     "reference",
     "test",
 ]
-
-_chi_square = chi_square

@@ -18,7 +18,7 @@ _MOST_BLOCKS = 1024
 _MOST_ENTRIES = 2**22  # blocks times statistics
 # A count that no rotation changes is at least quadratic in the waves, so its slowest part forgets
 # in half their time. Most of it is faster: with this share, errors match the scatter between runs.
-_INVARIANT_SHARE = 0.3
+_USUAL_SHARE = 0.3
 
 
 class Blocks(NamedTuple):
@@ -59,12 +59,11 @@ class Blocks(NamedTuple):
                 workers.advance(stop - start)
         return table
 
-    def totals(self, table: Array, share: float = _INVARIANT_SHARE) -> Totals:
-        """The totals of the columns of a table by block, which forget in this share of the
-        relaxation time.
+    def totals(self, table: Array) -> Totals:
+        """The totals of the columns of a table by block.
 
         For a trajectory, the slowest cosine components are nearly independent, and each has the
-        variance of the total. They are raised by as much as that memory has damped them.
+        variance of the total. They are raised by as much as the memory has damped them.
         """
         from scipy.fft import dct
 
@@ -74,9 +73,18 @@ class Blocks(NamedTuple):
         if self.durations is None:
             return Totals(seen, scatter * math.sqrt(count / (count - 1)), scatter, count - 1)
         dof = int(min(count / 4, 2.5 * (time / self.relaxation) ** (2 / 3)))
-        turns = np.pi * np.arange(1, dof + 1) * share * self.relaxation / time
-        noise = dct(scatter, axis=0)[1 : dof + 1] * np.sqrt((1 + turns**2) / (2 * dof))[:, None]
+        gains = self._gains(dof, _USUAL_SHARE) / math.sqrt(2 * dof)
+        noise = dct(scatter, axis=0)[1 : dof + 1] * gains[:, None]
         return Totals(seen, noise, np.add.reduceat(scatter, np.arange(dof) * count // dof), dof)
+
+    def slower(self, totals: Totals, share: float) -> Totals:
+        """The totals of statistics whose memory is this larger share of the relaxation time."""
+        gains = self._gains(len(totals.noise), share) / self._gains(len(totals.noise), _USUAL_SHARE)
+        return totals._replace(noise=(totals.noise.T * gains).T)
+
+    def _gains(self, count: int, share: float) -> Array:
+        frequencies = np.pi * np.arange(1, count + 1) / self.sizes.sum()
+        return np.hypot(1, frequencies * share * self.relaxation)
 
 
 def windows(groups: Array, words: Array, offsets: Sequence[int]) -> Array:

@@ -74,7 +74,7 @@ def _candidates(pairs: Pairs) -> Iterator[tuple[Fraction, bool]]:
     yield pairs.ring.q, False
     yield pairs.ring.q, True
     q, mirrored = _best_q(pairs)
-    for digits in (2, 3, 4):
+    for digits in (0 if abs(q - round(q)) < 0.03 else 2, 2, 3, 4):  # 0 and 1 are likely values
         yield round(Fraction(q), digits), mirrored
 
 

@@ -137,7 +137,8 @@ class Pairs(NamedTuple):
         weights = (other - mean) / (other + mean + 1 / self.time)
         if (top := np.abs(weights).max()) < 1e-6:
             return Test(name, 0.0, 0, 1.0)
-        total = self.totals.map(lambda x: np.tensordot(x, weights / top))
-        clump = self.blocks.clump(self.ring.sites)
+        # The weights favour convoys, which are slow and bring several pairs at once.
+        total = self.blocks.slower(self.totals.map(lambda x: np.tensordot(x, weights / top)), 0.5)
+        clump = self.blocks.clump(self.ring.sites) * (1 if self.blocks.durations is None else 2)
         z = totals.scores(total, np.tensordot(self.expected, weights / top), clump)
         return totals.largest(name, np.asarray(z))

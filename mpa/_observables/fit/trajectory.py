@@ -19,8 +19,9 @@ from mpa._runtime import spelling
 from mpa._runtime.jit import Array
 from mpa._runtime.workers import spans
 
-_LEAST_RELAXATIONS = 4  # after the burn-in
+_LEAST_RELAXATIONS = 3  # after the burn-in
 _SETTLED = 200  # times that a wave forgets its place about a fixed profile, to show that it has one
+_DECAY = 0.25  # −log of the autocorrelation at which it is read; later readings scatter more
 _PROBES = 2**13  # moments at which a correlation in time is measured
 
 
@@ -85,7 +86,7 @@ def swap_shares(words: Array) -> tuple[float, float]:
 
 
 def _memory(wave: Array, line: Timeline, variance: float) -> float:
-    """The time constant of an exponential that halves when the wave's autocorrelation does.
+    """The time constant of an exponential that starts to fall as the wave's autocorrelation does.
 
     It is read from increments, which a short run does not bias, and without the steady turning
     of a wave that travels.
@@ -102,9 +103,9 @@ def _memory(wave: Array, line: Timeline, variance: float) -> float:
         x, y = wave[line.rows[earlier[same]]], wave[line.rows[later[same]]]
         lost = ((np.vdot(x, x) + np.vdot(y, y)).real / 2 - abs(np.vdot(x, y))) / len(x) / variance
         decay = -math.log(max(1 - lost, 0.05))
-        if decay >= math.log(2):
-            return float(np.interp(math.log(2), [last[0], decay], [last[1], lag])) / math.log(2)
-        last, lag = (decay, lag), math.ceil(1.3 * lag)
+        if decay >= _DECAY:
+            return float(np.interp(_DECAY, [last[0], decay], [last[1], lag])) / _DECAY
+        last, lag = (decay, lag), math.ceil(1.6 * lag)
     return math.inf
 
 
@@ -118,7 +119,7 @@ def relaxation(found: Array, line: Timeline) -> float:
         spread = wave[line.at(_PROBES)]
         shaking = _memory(wave - spread.mean(), line, spread.var() + 1e-9)
         times.append(shaking if _SETTLED * shaking < run else _memory(wave, line, 1.0))
-    return max(times)
+    return max(*times, float(line.durations.max()) / 2)  # one long row is a memory too
 
 
 def settled(ring: Plain, line: Timeline, time: float) -> Timeline:
@@ -159,8 +160,9 @@ def cut(line: Timeline, time: float, statistics: int) -> Blocks:
     return blocks.stretches(line.rows, line.durations, count, time)
 
 
-def wave_test(found: Array, stretches: Blocks) -> Test:
+def wave_test(found: Array, stretches: Blocks, sites: int) -> Test:
     """The law does not change under rotation, so each wave has mean zero."""
     pieces = (part[stretches.rows] * stretches.durations for part in found.view(float).T)
     table = np.transpose([np.bincount(stretches.numbers, piece) for piece in pieces])
-    return totals.largest("rotations", totals.scores(stretches.totals(table, share=1), 0.0, 1.0))
+    seen = stretches.slower(stretches.totals(table), 1)
+    return totals.largest("rotations", totals.scores(seen, 0.0, stretches.clump(sites)))

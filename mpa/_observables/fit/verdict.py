@@ -126,11 +126,12 @@ def _trajectory(ring: Plain, words: Array, line: Timeline) -> tuple[Fit, Pairs]:
     stretches = trajectory.cut(line, time, (groups[-1] + 1) ** 2)
     pairs = Pairs.of(ring, words, stretches, groups)
     local = flows.local_test(ring, words, stretches)
-    tests = _informed(local, trajectory.wave_test(waves, stretches), *pairs.tests())
+    tests = _informed(local, trajectory.wave_test(waves, stretches, ring.sites), *pairs.tests())
     runs, dropped = whole.runs[-1] + 1, 1 - line.durations.sum() / whole.durations.sum()
     notes = [
-        f"The ring relaxes in about {max(time, 1):,.0f} of these rows. The first {dropped:.1%} of "
-        f"{f'the {runs:,} runs' if runs > 1 else 'the run'} is left out as burn-in."
+        f"The ring relaxes in about {max(time, 1):,.0f} of these rows. The first "
+        f"{100 * dropped:.2g}% of {f'the {runs:,} runs' if runs > 1 else 'the run'} is left out as "
+        "burn-in."
     ]
     if pairs.time < _AMPLE_RELAXATIONS * time:
         notes.append(
