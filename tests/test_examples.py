@@ -21,7 +21,11 @@ EXPECTED = {
         r": ok\n(?s:.*): ok>\n.* ([\d.]+) from these matrices, \1 (?s:.*)FAILED",
     ),
     "slow_site": ([], r"type 1: (0\.4\d\d) in closed form, 0\.4\d\d in 20,000 samples"),
-    "own_simulator": ([], r"q = 0.3: ok\n(?s:.*)3 steps: p = 0 (?s:.*)200 steps: p = 0\.0?[1-9]"),
+    "own_simulator": (
+        [],
+        r"correct simulator: p = 0\.0?[1-9](?s:.*)faulty simulator: p = \S+e-\d\d (?s:.*)"
+        r"bonds:\n  \(4, 2\): (?s:.*)mirrored simulator: .* the other drift",
+    ),
 }
 
 

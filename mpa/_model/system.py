@@ -190,11 +190,14 @@ class Frame:
         return self.labels[self.orient(batch)]
 
     def _mismatch(self, labels: Array, name: str) -> str:
-        found = f"{labels.shape[-1]} sites"
+        found, hint = f"{labels.shape[-1]} sites", ""
         if labels.ndim == 1 and labels.max(initial=0) <= self.hole:
             tally = np.bincount(labels.astype(np.int64), minlength=self.hole)
-            found = f"counts {counts_text(tally[1 : self.hole].tolist())} on {found}"
-        return f"{name} has {found}, but the ring has counts {self}"
+            counts = tuple(tally[1 : self.hole].tolist())
+            found = f"counts {counts_text(counts)} on {found}"
+            if self.counts[::-1] == counts != self.counts:
+                hint = "; with the other order of labels they would fit (see mpa.translate)"
+        return f"{name} has {found}, but the ring has counts {self}{hint}"
 
     @property
     def caption(self) -> str:

@@ -32,3 +32,8 @@ def test_bad_conventions():
         mpa.translate("12.", types=2, drift="up")
     with pytest.raises(ValueError, match="label 5"):
         mpa.translate("15.", types=2)
+
+
+def test_counts_in_the_other_order_are_noticed():
+    with pytest.raises(ValueError, match="other order of labels"):
+        mpa.Ring([2, 1], 4, q=0.3).probability("122.")
