@@ -63,7 +63,7 @@ def test_page(page, command, python, tmp_path, monkeypatch):
         assert target.exists()
         if anchor:
             titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [title.lower().replace(" ", "-") for title in titles]
+            assert anchor in [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in titles]
 
 
 def test_wrong_output_in_a_page_is_noticed(command):

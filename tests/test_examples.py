@@ -20,6 +20,7 @@ EXPECTED = {
         [],
         r": ok\n(?s:.*): ok>\n.* ([\d.]+) from these matrices, \1 (?s:.*)FAILED",
     ),
+    "shock": (["200"], r"q = 0: .* 0\.7\d+ before(?s:.*)P\(3, 2, 1\) = \(1 \+ 207q \+ 343q\^2"),
     "slow_site": ([], r"type 1: (0\.4\d\d) in closed form, 0\.4\d\d in 20,000 samples"),
     "own_simulator": (
         [],

@@ -38,9 +38,12 @@ def test_imports_run_one_way():
 
 def test_the_judges_share_no_solver():
     graph = imports()
-    for name in "_solvers.generator", "_solvers.queues":
-        used = {each for each in graph[name] if each.startswith(("_solvers", "_algebra"))}
-        assert used == {"_solvers.job"}
+    for judge in (
+        {"_solvers.generator", "_solvers.balance", "_solvers.pushing"},
+        {"_solvers.queues"},
+    ):
+        used = {each for name in judge for each in graph[name]} - judge
+        assert {x for x in used if x.startswith(("_solvers", "_algebra"))} == {"_solvers.job"}
 
 
 def test_everything_public_is_listed_and_documented():

@@ -32,7 +32,6 @@ from mpa._runtime.workers import Workers, spans
 from mpa._solvers import two_types
 from mpa._solvers.two_types import Rules, append
 
-_TERM_SECONDS = 1.2e-9  # one term in ordinary floats
 _FLOAT_SITES = 150  # L! is a float
 _TASK = 0.05  # seconds between chances for Ctrl-C
 
@@ -61,7 +60,7 @@ def _bits(ring: Plain) -> float:
 def _seconds(ring: Plain, width: int, exact: bool) -> tuple[float, float]:
     """For the sites outside, and for the arc."""
     outside, states, _ = _shapes(ring, width)
-    rate = _TERM_SECONDS * (3 if ring.sites > _FLOAT_SITES else 1)
+    rate = timings.ARC_TERM * (3 if ring.sites > _FLOAT_SITES else 1)
     rate = 2 * scalars.product_seconds(_bits(ring) / 8, True) if exact else rate
     return rate * (ring.sites - width) * math.prod(outside), rate * math.prod(states) * (
         width / 12 + 1

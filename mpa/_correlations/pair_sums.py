@@ -39,7 +39,6 @@ from mpa._runtime.machine import cores
 from mpa._runtime.portable import log_fraction
 from mpa._runtime.workers import Workers, spans
 
-_TERM_SECONDS = 3e-10  # one term of the sum, in floats
 _ENTRIES = 2**18  # in the arrays of one step
 _NEGLIGIBLE = 1e-70  # floats below it are dropped, as their products would be slow subnormals
 
@@ -124,7 +123,7 @@ def cost(pairs: Pairs, distances: Sequence[int], bits: float = 0) -> Cost:
             each = terms / 2 * scalars.product_seconds(short, exact) * repeats
             each += (table + (kept * shifts).sum() * repeats) * scalars.product_seconds(bits, exact)
         else:
-            each = (terms * repeats + 100 * table) * _TERM_SECONDS
+            each = (terms * repeats + 100 * table) * timings.PAIR_TERM
         seconds.append(count * each + (kept > 0).sum() * repeats * 25 * timings.ARRAY_CALL)
     memory = 3 * (entries + _ENTRIES * cores()) * (8 + (bits > 0) * 80) + entries * bits / 2
     return Cost(float(np.mean(seconds)) * len(starts), memory)

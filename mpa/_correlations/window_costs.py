@@ -13,7 +13,6 @@ from mpa._runtime.arithmetic import fraction_seconds
 from mpa._runtime.budget import OUT_OF_REACH, Cost
 from mpa._runtime.portable import log_fraction
 
-_TERM_SECONDS = 3e-5  # to set up the equations, for each term of a polynomial
 _MOST_SITES = {1: 6, 2: 6, 3: 6, 4: 4}  # by the number of thresholds
 WIDEST = max(_MOST_SITES.values())
 
@@ -43,7 +42,7 @@ class _Work(NamedTuple):
             return OUT_OF_REACH
         terms = self.lines**self.width * (self.width + 1) ** (self.lines - 1)
         shapes = math.comb(self.width - 1, self.lines - 1) + self.orders / 10
-        seconds = shapes * _TERM_SECONDS + self.solves * self.lines**3 / 12 * product
+        seconds = shapes * timings.WINDOW_TERM + self.solves * self.lines**3 / 12 * product
         return Cost(terms * seconds, terms * (1e4 + 10 * number_bytes))
 
     def cost_at(self, q: Fraction, exact: bool) -> Cost:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import sys
 import tokenize
 import warnings
 import zipfile
@@ -37,7 +38,10 @@ def npy(stream: Stream, meter: Meter) -> Table:
         meter.require(size := rows * width * kind.itemsize)
         if len(data := stream.read(size)) < size:
             raise ValueError(f"its length does not fit one array of shape {shape}")
-        return np.frombuffer(data, kind).reshape(rows, width, order="F" if by_columns else "C")
+        part = np.frombuffer(data, kind).reshape(rows, width, order="F" if by_columns else "C")
+        for field in [part[name] for name in kind.names or ()] or [part]:
+            _require_characters(field)
+        return part
 
     def parts() -> Iterator[Block]:
         whole = take(count) if by_columns else None
@@ -58,6 +62,14 @@ def _header(stream: Stream) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
         return (formats.read_array_header_1_0 if old else formats.read_array_header_2_0)(stream)
     except (ValueError, SyntaxError, TypeError, tokenize.TokenError):
         raise ValueError("its .npy header is damaged") from None
+
+
+def _require_characters(field: Array) -> None:
+    """NumPy raises a SystemError for a code past the end of Unicode."""
+    if field.dtype.kind == "U":
+        codes = np.frombuffer(field.tobytes(), f"{field.dtype.byteorder}u4")
+        if codes.max(initial=0) > sys.maxunicode:
+            raise ValueError("its strings are damaged")
 
 
 def _line(row: Array) -> str:

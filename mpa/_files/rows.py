@@ -33,7 +33,7 @@ from mpa._files.table import Block, Record, Table, records
 from mpa._model import inputs, words
 from mpa._runtime import spelling
 from mpa._runtime.budget import Budget
-from mpa._runtime.jit import Array, Integers
+from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes]
@@ -90,7 +90,7 @@ def read_configurations(
     member: str | None = None,
     orient: Literal["columns", "index"] | None = None,
     max_memory: float | None = None,
-) -> Integers:
+) -> Array:
     """The configurations in a file, as an (n, L) array with 0 for the holes that are marked.
 
     It reads text, JSON, .npy, .npz and .xlsx, compressed or not, by the rules of the command line.

@@ -20,6 +20,7 @@ from typing import Any
 import numpy as np
 
 from mpa._model import formulas
+from mpa._runtime import timings
 from mpa._runtime.arithmetic import Numbers, precise
 from mpa._runtime.budget import Cost, magnitude
 from mpa._runtime.workers import Workers
@@ -35,13 +36,16 @@ def cost(thresholds: Sequence[Fraction], word: Sequence[int], q: Fraction, exact
     digits = sum(u.denominator.bit_length() for u in cuts) * length
     digits += q.denominator.bit_length() * length * length // 2
     if len(cuts) <= 2:
-        each = 1e-6 + digits**1.3 * 1e-10 if exact else 4e-9
-        return Cost(length * (2e-5 + length * each), length * (200 + exact * digits / 4))
+        product = timings.PYTHON_STEP + 2 * digits**1.3 * timings.FLINT_BIT
+        each = 2 * timings.ARRAY_CALL + length * (product if exact else timings.ARRAY_ENTRY)
+        return Cost(length * each, length * (200 + exact * digits / 4))
     terms = most = 0.0
     for reach, swaps in _moves(word):
         size = magnitude(min(reach, 1000) * math.log(len(cuts) + 1))
         terms, most = terms + size * (swaps + 1), max(most, size)
-    return Cost(terms * (3e-7 + digits * 3e-10), most * (200 + digits))
+    return Cost(
+        terms * (timings.FLINT_ENTRY + digits * 6 * timings.FLINT_BIT), most * (200 + digits)
+    )
 
 
 def _moves(word: Sequence[int]) -> list[tuple[int, int]]:

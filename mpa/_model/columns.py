@@ -74,7 +74,7 @@ def site_columns(names: Sequence[str]) -> list[int]:
 def numbered(names: Sequence[str]) -> list[int]:
     """The positions of the largest family of names like s1, s2, s3, if there is one.
 
-    A family whose numbers go on from those before it belongs to them: L1, L2, R3, R4.
+    Names whose numbers run on from the family's belong to it, as in L1, R2, R3, but not t0, s1, s2.
     """
     families, numbers = defaultdict(list), {}
     for n, name in enumerate(names):
@@ -82,9 +82,9 @@ def numbered(names: Sequence[str]) -> list[int]:
             families[found[1].lower()].append(n)
             numbers[n] = int(found[3])
     stem, family = max(families.items(), key=lambda entry: len(entry[1]), default=("", []))
-    several = [n for each in families.values() if len(each) > 1 for n in each]
-    if len({numbers[n] - n for n in several}) == 1:
-        family = sorted(several)
+    kin = [n for key, each in families.items() if len(each) > 1 or not role(key) for n in each]
+    if len(family) > 1 and len({numbers[n] - n for n in kin}) == 1:
+        family = sorted(kin)
     if family and family[0] and stem == f"{names[family[0] - 1].lower()}." != ".":
         family.insert(0, family[0] - 1)  # pandas renames s, s, s to s, s.1, s.2
     return family if len({names[n] for n in family}) > 1 else []

@@ -39,6 +39,11 @@ RESIDUE_SLOWDOWN = 3.0  # no time, but the ratio of a pass modulo a prime to one
 RESIDUE_STEP = 2e-9  # a multiplication and remainder in recovering an integer
 RESIDUE_PRODUCT = 1.5e-10  # a multiplication and addition in interpolating
 
+# A few sites of a ring or of the line
+WINDOW_TERM = 3e-5  # setting up the equations of a window, for each term of its polynomial
+PAIR_TERM = 3e-10  # a term of the sum for two sites, in floats
+ARC_TERM = 1.2e-9  # a term of normal ordering on an arc, in floats
+
 # Samples
 SAMPLE_STEP = 1e-8  # an arrival on a ring, or a site of the result
 WEIGHTED_SITE = 1e-8  # a weighted site of one line

@@ -47,6 +47,17 @@ def test_json_of_pandas_without_an_object_round_it(frame):
     assert read(frame.to_json(orient="records", lines=True)) == ROWS.tolist()
 
 
+@pytest.mark.parametrize("kind", ["U4", [("word", "U4")]])
+def test_damaged_strings(kind):
+    np.save(file := io.BytesIO(), np.array(["1234"], kind))
+    with pytest.raises(ValueError, match="strings are damaged"):
+        mpa.read_configurations(io.BytesIO(file.getvalue()[:-1] + b"\x7f"))
+
+
+def test_sites_named_by_their_side():
+    assert read("L0,R1,R2\n1,2,3\n1,3,2\n") == [[1, 2, 3], [1, 3, 2]]
+
+
 def test_json_with_sorted_keys():
     rows = np.tile(ROWS, 3).tolist()
     members = {f"s{k}": {str(n): row[k] for n, row in enumerate(rows)} for k in range(12)}

@@ -26,6 +26,10 @@ JOBS = [
     "WeightedRing([2, 2, 2], range(1, 9), q=0.5).distribution(method='generator')",
     "WeightedRing([1] * 8, range(1, 9), q=0.5).distribution(method='queues')",
     "Line([0.2, 0.3, 0.1], q=0.5).sample(5 * 10**6, 0)",
+    "Ring([1] * 1000, q=0.5).correlation(1)",
+    "Ring([1] * 60, q=0.5).correlation(range(60))",
+    "Ring([600, 600], 2000, q=0.9).profile(2)",
+    "Ring([1] * 70, q=0.1).window(3)",
     "site_matrices(4, 0.5, 7)",
     "check_algebra(4, 0.5, 5)",
     "rational_functions([1] * 8)",
@@ -35,7 +39,7 @@ JOBS = [
 def peak_and_estimate(job, monkeypatch):
     """The peak counts what Python and NumPy allocate, after a run that loads all that is needed."""
     costs = []
-    monkeypatch.setattr(Budget, "excess", lambda budget, cost: costs.append(cost.memory) or [])
+    monkeypatch.setattr(Budget, "require", lambda budget, cost, *texts: costs.append(cost.memory))
     eval(job, {name: getattr(mpa, name) for name in mpa.__all__})
     gc.collect()
     tracemalloc.start()
