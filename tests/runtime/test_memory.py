@@ -1,6 +1,7 @@
 """Estimates of memory against measured peaks."""
 
 import gc
+import math
 import tracemalloc
 
 import pytest
@@ -39,13 +40,13 @@ JOBS = [
 def peak_and_estimate(job, monkeypatch):
     """The peak counts what Python and NumPy allocate, after a run that loads all that is needed."""
     costs = []
-    monkeypatch.setattr(Budget, "require", lambda budget, cost, *texts: costs.append(cost.memory))
+    monkeypatch.setattr(Budget, "excess", lambda budget, cost: costs.append(cost.memory) or [])
     eval(job, {name: getattr(mpa, name) for name in mpa.__all__})
     gc.collect()
     tracemalloc.start()
     try:
         eval(job, {name: getattr(mpa, name) for name in mpa.__all__})
-        return tracemalloc.get_traced_memory()[1], max(costs)
+        return tracemalloc.get_traced_memory()[1], max(filter(math.isfinite, costs))
     finally:
         tracemalloc.stop()
 
