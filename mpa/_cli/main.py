@@ -1,6 +1,8 @@
 """The entry point: it runs a command and turns every failure into one line and an exit status."""
 
+import atexit
 import contextlib
+import gc
 import os
 import sys
 import warnings
@@ -10,6 +12,9 @@ _BAD_INPUT, _INTERRUPTED = 2, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:  # the process is ours, and need not search numba's modules for garbage
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     try:
         return _run(arguments)
     except KeyboardInterrupt:
