@@ -4,15 +4,15 @@ Start from `Ring`, `Line` or `rational_functions`. Names in backticks such as `a
 labels of J. B. Martin, "Stationary distributions of the multi-type ASEP", arXiv:1810.10650.
 """
 
-import typing as _typing
-
 __version__ = "0.1.0"
 
-if _typing.TYPE_CHECKING:
+TYPE_CHECKING = False  # importing it would take longer than all else here
+if TYPE_CHECKING:
     from mpa._public import *  # noqa: F403
     from mpa._public import __all__ as __all__
 else:
     # Importing this file loads nothing, so the command can catch a Ctrl-C while the rest loads.
+    del TYPE_CHECKING
 
     def __getattr__(name):
         if name == "__all__" or not name.startswith("_"):

@@ -14,6 +14,7 @@ RING = mpa.Ring([1, 1, 1], sites=4, q=0.3)
 
 @pytest.fixture(autouse=True)
 def close_figures():
+    pyplot.close("all")
     yield
     pyplot.close("all")
 

@@ -48,16 +48,32 @@ class _Column(NamedTuple):
         return f"the column {shorten(self.name, 30)!r}"
 
 
-def _find(samples: Samples, given: str | None, option: str, *roles: columns.Role) -> _Column | None:
-    """The column that a flag names, or else the first that has one of these roles."""
+def _candidates(
+    samples: Samples, given: str | None, option: str, *roles: columns.Role
+) -> list[_Column]:
+    """The column that a flag names, or else those with the first of these roles that occurs."""
     aside = samples.aside
     if given is not None and given not in aside:
         others = shorten(", ".join(map(repr, aside)) or "none; name the sites with --columns")
         raise ValueError(f"{option} {given!r} is not among the columns beside the sites: {others}")
-    names = [name for role in roles for name in aside if columns.role(name) == role]
-    # A column that never changes is a parameter of the simulation.
-    names = [given] if given is not None else [n for n in names if np.ptp(aside[n]) != 0]
-    return _Column(names[0], aside[names[0]]) if names else None
+    varying = [name for name in aside if np.ptp(aside[name]) != 0]  # the others are parameters
+    by_role = ([name for name in varying if columns.role(name) == role] for role in roles)
+    names = [given] if given is not None else next(filter(None, by_role), [])
+    return [_Column(name, aside[name]) for name in names]
+
+
+def _find(samples: Samples, given: str | None, option: str, *roles: columns.Role) -> _Column | None:
+    found = _candidates(samples, given, option, *roles)
+    if len(found) > 1 and columns.role(found[0].name) != "step":  # steps tell only the order
+        raise ValueError(f"both {found[0]} and {found[1]} may be meant; choose with {option}")
+    return found[0] if found else None
+
+
+def _run_names(samples: Samples, given: str | None) -> Array | None:
+    """Columns such as seed and replica name a run together."""
+    found = [each.values for each in _candidates(samples, given, "--run-column", "run")]
+    codes = [np.unique(values, return_inverse=True)[1] for values in found]
+    return np.unique(codes, return_inverse=True, axis=1)[1].ravel() if found else None
 
 
 def _clock(samples: Samples, given: str | None) -> _Column | None:
@@ -77,9 +93,9 @@ def _rises(values: Array) -> bool:
     return bool(np.count_nonzero(np.diff(values) < 0) < len(values) / 10)
 
 
-def _runs(size: int, named: _Column | None, clock: _Column | None) -> tuple[Array, Array]:
+def _runs(size: int, named: Array | None, clock: _Column | None) -> tuple[Array, Array]:
     """The rows run by run, and the run of each. A run also ends where its clock goes back."""
-    names = np.zeros(size) if named is None else np.unique(named.values, return_inverse=True)[1]
+    names = np.zeros(size) if named is None else named
     order = np.argsort(names, kind="stable")
     starts = np.diff(names[order]) != 0
     if clock is not None:
@@ -98,6 +114,8 @@ def _gaps(clock: _Column, order: Array, runs: Array) -> Array:
 
 def _is_even(clock: _Column | None, order: Array, runs: Array) -> bool:
     gaps = np.diff(clock.values[order])[np.diff(runs[order]) == 0] if clock else np.zeros(0)
+    if clock and clock.is_text:
+        return False
     return not len(gaps) or bool(gaps.std() <= 0.01 * gaps.mean())
 
 
@@ -139,14 +157,17 @@ def _is_trajectory(ring: mpa.Ring, words: Array, runs: Array) -> bool:
 
 def reading(ring: mpa.Ring, samples: Samples, options: Namespace) -> Reading:
     """How to test these rows. A note says what was assumed."""
-    kind, clock = options.rows, _clock(samples, options.time_column)
+    if (kind := options.rows) == "independent":
+        return Reading(True)
+    clock, named = _clock(samples, options.time_column), _run_names(samples, options.run_column)
     lasting = _find(samples, options.duration_column, "--duration-column", "duration", "weight")
-    named = _find(samples, options.run_column, "--run-column", "run")
-    if kind == "independent" or not (kind or clock or lasting or named):
+    if not (kind or clock or lasting) and named is None:
         return Reading(True)
     order, runs = _runs(len(samples.words), named, clock)
     words, even = samples.words[order], _is_even(clock, order, runs)
-    swaps = sum(trajectory.swap_shares(words)) > 0.9
+    swaps, single = sum(trajectory.swap_shares(words)) > 0.9, runs.max() >= 0.9 * len(runs)
+    if single and clock and named is None and _is_trajectory(ring, words, np.zeros_like(runs)):
+        raise ValueError(f"the times in {clock} keep falling; put the rows in time order")
     weighted = lasting and columns.role(lasting.name) == "weight" and not options.duration_column
     if weighted and not (swaps or kind):
         raise ValueError(
@@ -158,7 +179,7 @@ def reading(ring: mpa.Ring, samples: Samples, options: Namespace) -> Reading:
     if not kind and (runs.max() + 1 == len(runs) or not _is_trajectory(ring, words, runs[order])):
         _note("independent rows, since none resembles the last")
         return Reading(True)
-    times = "evenly spaced times" if even else "times that do not depend on the state"
+    times = "evenly spaced times" if even else "times that the jumps do not decide"
     _note(f"rows of equal weight at {times}", runs)
     return Reading(False, None, runs)
 

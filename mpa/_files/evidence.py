@@ -10,7 +10,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
+import numpy as np
+
 from mpa._model import columns, words
+from mpa._runtime.jit import Array
 
 Row: TypeAlias = list[str]
 
@@ -20,7 +23,7 @@ _VALUE = re.compile(
 _ZERO = re.compile(r"0+(\.0*)?(e\+0+)?")
 _GLANCE = 10**4  # cells or characters of a row that tell what kind of row it is
 _EDGE = 3  # columns at either end that may be something else than sites
-_MANY = 10  # rows that do not agree by chance
+MANY = 10  # rows that do not agree by chance
 
 
 def is_value(cell: str) -> bool:
@@ -76,10 +79,14 @@ def is_header(first: Row, rows: Sequence[Row], named: bool) -> bool | None:
         alone = named and bool(rows) and all(map(is_value, rows[0]))
         return any(map(columns.role, texts)) or indexed or alone
     shorter = {len(row) for row in rows} == {len(first) + 1}
-    if shorter and counts_up(first, 0, 1) and (named or counts_up(column, 0)):
+    by_r = len(rows) > 2 and counts_up(column, 1) and alike(row[1:] for row in rows)
+    if shorter and counts_up(first, 0, 1) and (named or by_r or counts_up(column, 0)):
         return True
-    if counts_up(first, 1) and len(rows) >= _MANY and len(first) == len(rows[0]) > 1:
-        return None if alike(rows) and not alike([first, rows[0]]) else False
+    numbers = sorted(map(_label, first))
+    consecutive = numbers == [*range(numbers[0], numbers[0] + len(first))] if first else False
+    if consecutive and not counts_up(first, 0) and len(rows) >= MANY and len(rows[0]) > 1:
+        odd = len(first) == len(rows[0]) and alike(rows) and not alike([first, rows[0]])
+        return None if odd else False
     if not counts_up(first, 0) or (rows and len(first) not in (1, len(rows[0]), len(rows[0]) - 1)):
         return False
     if len(first) > 1 and not alike(rows) and alike(row[1:] for row in (first, *rows)):
@@ -88,6 +95,15 @@ def is_header(first: Row, rows: Sequence[Row], named: bool) -> bool | None:
         if len(rows) > 1:
             return None
     return (rows and differs(first, rows)) or None
+
+
+def period(first: Row, rows: Sequence[Row]) -> int:
+    """The lines in a chunk, if the first row recurs too evenly for chance; or 0."""
+    same = np.array([row == first for row in rows])
+    for lines in range(3, len(rows) // 3):
+        if (each := same[lines - 1 :: lines]).all() and same.mean() ** len(each) < 1e-9:
+            return lines
+    return 0
 
 
 def differs(header: Row, rows: Sequence[Row]) -> bool:
@@ -106,7 +122,8 @@ def has_index(rows: Sequence[Row]) -> bool | None:
     if rising and (len(rows) > max(widths) + 1 or (rests and column[0] == "0")):
         return True
     short_count = rising and len(widths) == 1 and (rests or len(rows) > 2 or column[0] == "0")
-    return None if short_count or (rests and len(rows) > 2) else False
+    labels = min(map(_label, column)) >= 0
+    return None if short_count or (rests and labels and len(rows) > 2) else False
 
 
 def likely_sites(rows: Sequence[Row], trusted: int) -> range | None:
@@ -125,14 +142,21 @@ def likely_sites(rows: Sequence[Row], trusted: int) -> range | None:
         kept, outer = range(left, width - right), {*range(left), *range(width - right, width)}
         if not kept or not outer.issubset(edges):
             continue
+        if len(kept) == 1 and not (len(rows[0][left]) > 1 and is_value(rows[0][left])):
+            continue
         if outer <= large & rising:
             return kept
         inner = [row[left : kept.stop] for row in rows]
         if alike(inner):
             varied = inner.count(inner[0]) < len(inner)
-            if outer & large or (varied and (outer & rising or len(rows) >= _MANY)):
+            if outer & large or (varied and (outer & rising or len(rows) >= MANY)):
                 return kept
     return None
+
+
+def as_labels(rows: Sequence[Row], width: int) -> Array:
+    """With −1 for a cell that is missing or no label."""
+    return np.array([[*map(_label, row[:width])] + [-1] * (width - len(row)) for row in rows])
 
 
 def _label(cell: str) -> int:

@@ -11,6 +11,7 @@ from mpa._files.evidence import Row
 from mpa._files.options import Options, yes_or_no
 from mpa._files.table import Record, Table, cells, delimiter
 from mpa._model import columns
+from mpa._runtime import spelling
 from mpa._runtime.display import shorten
 
 _PROSE = {"of", "the", "for", "with", "from", "my", "and", "after", "every", "=", "is"}
@@ -40,6 +41,9 @@ def find(head: Sequence[Record], table: Table, said: Options) -> Top:
     names = table.names or _names(above, len(first), head[titles].padding)
     place = f"{table.unit} {head[titles].number}"
     skipped = titles + _has_header(rows[titles:], names, table, said, place)
+    unsettled = not names and said.header is not False and table.names is None
+    if unsettled and evidence.counts_up(first, 0, 1) and len(first) > 2:
+        _check_numbering(rows[titles:], skipped > titles, place, table.notes)
     if skipped > titles and _is_no_configuration(first, rows[skipped:], table.notes):
         repeats.add(head[titles].text)
     below = [rows[n] for n in range(skipped, len(rows)) if head[n].text not in repeats]
@@ -86,7 +90,13 @@ def are_plain(names: Sequence[str], lettered: bool = False) -> bool:
 
 def _is_savetxt_header(comment: Row) -> bool:
     timed = any(columns.role(name) in ("time", "step") for name in comment)
-    return are_plain(comment, lettered=not timed) and (timed or bool(columns.numbered(comment)))
+    family = [n for n in columns.numbered(comment) if not _is_counter(comment[n])]
+    return are_plain(comment, lettered=not timed) and (timed or bool(family))
+
+
+def _is_counter(name: str) -> bool:
+    """Such as run1, which numbers no site."""
+    return len(stem := name.rstrip("0123456789")) > 1 and bool(columns.role(stem))
 
 
 def _is_prose(title: Record, row: Record) -> bool:
@@ -137,6 +147,23 @@ def _has_header(rows: Sequence[Row], names: Row, table: Table, said: Options, pl
             f"configuration; say which with {yes_or_no('header')}"
         )
     return found
+
+
+def _check_numbering(rows: Sequence[Row], is_header: bool, place: str, notes: list[str]) -> None:
+    """A first row 1,2,3,... may be both a header and a configuration of the ring."""
+    first, *below = rows
+    if is_header and evidence.differs(first, below):
+        return
+    if lines := evidence.period(first, below):
+        flag = spelling.either("header=False", "--header no")
+        raise ValueError(
+            f"{place}: {shorten(','.join(first), 40)} comes again every {lines} rows, like the "
+            "header of a file in chunks, but it is also a configuration; name the columns s1, s2, "
+            f"..., or if it is no header, say so with {flag}"
+        )
+    if not is_header and first[0] == "1" and len(below) >= evidence.MANY and evidence.alike(rows):
+        flag = spelling.either("header=True", "--header yes")
+        notes.append(f"{place} is read as a configuration; if it numbers the columns, pass {flag}")
 
 
 def _is_no_configuration(header: Row, rows: Sequence[Row], notes: list[str]) -> bool:

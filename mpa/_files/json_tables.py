@@ -19,7 +19,7 @@ ORIENTS = ("columns", "index")
 
 _LINES = re.compile(r"\s*\{.*\}\s*\n\s*\{")
 _SPACE = re.compile(r"\s*")
-_ROWS = ("samples", "configurations", "data", "probabilities")
+_ROWS = ("samples", "configurations", "states", "data", "probabilities")
 _ABOUT = ("columns", "counts", "schema")  # members that describe the rows
 _BYTES = {"": 2, ",": 9, ":": 50, "[": 90, "{": 200}  # once decoded, for each such character
 _WITNESSES = 200  # rows that tell columns from rows
@@ -76,7 +76,8 @@ def _rows_of(members: dict[str, Any], orient: str | None, found: Table) -> Itera
         return _grid(members, orient, found.notes)
     if _are_numbers(members) and all(map(_is_row, values)):  # a Series of words
         return values
-    if any(map(_is_row, values)) or columns.numbered(list(members)):
+    tables = any(isinstance(each, list) and any(map(_is_row, each[:1])) for each in values)
+    if not tables and (any(map(_is_row, values)) or columns.numbered(list(members))):
         return [members]
     raise ValueError('its JSON object has no member "samples"')
 

@@ -31,7 +31,8 @@ def find(head: Sequence[Record], table: Table, said: Options, numeric: bool) -> 
         raise ValueError(f"{table.unit} {first.number}: {error}") from None
     aside: dict[str, int] = {}
     for n in _others(sites, width):
-        aside[names[n] if names and names[n] and names[n] not in aside else str(n)] = n
+        number = f"number {n}" if str(n) in names else str(n)
+        aside[names[n] if names and names[n] and names[n] not in aside else number] = n
     table.notes += _left_out(aside, names)
     fixed = table.even or said.columns or table.names or header.are_plain(names)
     ragged = not fixed and not (names and aside) and sites[-1] == width - 1
@@ -62,7 +63,7 @@ def _sites(rows: Sequence[Row], names: Row, said: Options, numeric: bool) -> Seq
         span = "-".join(str(found[0] + n) for n in sorted({likely[0], likely[-1]}))
         raise ValueError(
             f"only the columns {span}, counted from 0, look like sites; "
-            f"say which are with {spelling.option('columns', span)} or the like"
+            f"say which are with {spelling.option('columns', span)} or the like; '0-' takes all"
         )
     return found
 
@@ -85,6 +86,13 @@ def _by_name(rows: Sequence[Row], names: Row, index: bool | None) -> Sequence[in
     others = _others(found, len(names))
     if others and not index and evidence.are_sites(rows, others):
         return range(len(names))
+    for n in columns.doubtful(names, found):
+        if n >= first:
+            table = evidence.as_labels(rows, len(names))
+            try:
+                columns.require_no_site(names[n], table[:, n], table[:, found])
+            except ValueError as error:
+                raise ValueError(f"{error}; {remedy}") from None
     if len(found) == 1 and all(len("".join(row[found[0] :][:1])) < 2 for row in rows):
         raise ValueError(f"only {shorten(names[found[0]], 30)!r} may be a site; {remedy}")
     return found

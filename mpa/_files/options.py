@@ -47,6 +47,13 @@ def positions(wanted: Sequence[str], names: Sequence[str], width: int) -> list[i
     """Numbers are positions, from 0, unless all that is asked for is in the header by name."""
     by_name = {name: n for n, name in reversed([*enumerate(names)])}
     by_number = {str(n): n % width for n in range(-width, width)}
+    for entry in wanted:
+        start = entry.removesuffix("-").strip()
+        if start != entry and len({d[start] for d in (by_name, by_number) if start in d}) > 1:
+            raise ValueError(
+                f"in {spelling.option('columns', entry)}, {start} may be a name or a position; "
+                "give both ends of the range"
+            )
     for known in by_name, by_name | by_number:
         spans = [_span(entry, known, width) for entry in wanted]
         if all(spans):

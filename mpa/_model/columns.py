@@ -5,11 +5,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
+import numpy as np
+
 from mpa._runtime.display import shorten
+from mpa._runtime.jit import Array
 
 Role: TypeAlias = Literal["time", "step", "run", "index", "duration", "weight", "tally"]
 
 WORD_NAMES = ("configuration", "word")
+_PLACES = ("site", "position", "pos")
 
 _COUNTER = "(n|num)?({})s?(id|no|nr|num|number|idx|index|name)?"
 _ROLES: dict[Role, re.Pattern[str]] = {
@@ -90,8 +94,31 @@ def numbered(names: Sequence[str]) -> list[int]:
     return family if len({names[n] for n in family}) > 1 else []
 
 
+def require_no_site(name: str, values: Array, sites: Array) -> None:
+    """Among unnumbered names such as x, y, z, t, a role counts only if the values bear it out.
+
+    They do if they are no labels, keep rising, or vary while the `sites` of each row have the same
+    counts.
+    """
+    labels = np.isin(values, np.arange(sites.shape[1] + 3)).all()
+    steps, counts = np.diff(values), np.sort(sites, axis=1)
+    rising = (len(steps) > 1 and (steps > 0).all()) or (len(steps) > 8 and (steps >= 0).all())
+    if labels and not rising and not (steps.any() and (counts == counts[0]).all()):
+        raise UnclearError(f"the column {shorten(name, 30)!r} may be a site or not")
+
+
+def doubtful(names: Sequence[str], sites: Sequence[int]) -> list[int]:
+    """The columns that only `require_no_site` can tell from the sites."""
+    if len(sites) < 2 or numbered(names):
+        return []
+    others = sorted(set(range(len(names))).difference(sites))
+    return [n for n in others if names[n] and not names[n].startswith("Unnamed: ")]
+
+
 def _unnumbered(names: Sequence[str]) -> list[int]:
     """The names without a role. Within a stretch of the alphabet, t and n have none."""
+    if sum(name.strip().lower() in _PLACES for name in names) == 1 < len(names):
+        raise ValueError("the header suggests a row for each site, not for each configuration")
 
     def follows(n: int) -> bool:
         pair = names[n - 1 : n + 1] if n else ()

@@ -53,14 +53,17 @@ def site_values(table: Any, names: Sequence[Any], name: str) -> Array:
         # A file's reader sets an odd first column aside with a note; here nobody would see one.
         if len(chosen) > 1 and chosen[0] and not columns.role(texts[0]):
             raise ValueError(f"the column {texts[0]!r} is not named like the sites")
+        found = [_column(table, names, position) for position in chosen]
+        numeric = all(each.dtype.kind in "iuf" for each in found)
+        for n in columns.doubtful(texts, chosen) if numeric else ():
+            if (values := np.ravel(_column(table, names, n))).dtype.kind in "iuf" and len(values):
+                columns.require_no_site(texts[n], values.astype(float), np.column_stack(found))
     except ValueError as error:
         raise ValueError(
             f"in {name}, {error}; pass the sites alone and in order, as in table[names].to_numpy()"
         ) from None
-    found = [_column(table, names, position) for position in chosen]
     if len(found) == 1:
         return found[0]
-    numeric = all(each.dtype.kind in "iuf" for each in found)
     return np.stack([each if numeric else each.astype(object) for each in found], axis=-1)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from mpa._model import enumeration
 from mpa._model.words import Words
 from mpa._observables import fit
-from mpa._observables.fit import Fit, arguments
+from mpa._observables.fit import Fit, arguments, verdict
 from mpa._pictures import style
 from mpa._pictures.style import COLOURS, Axes
 from mpa._ring import Ring
@@ -34,6 +34,7 @@ def comparison(ring: Ring, samples: Words | Fit, *, ax: "Axes | None" = None) ->
     arguments.check_columns(samples, weighted=False)
     if not len(batch):
         raise ValueError("samples has no rows; this plot needs at least one")
+    verdict.warn_if_dependent(plain, batch)
     observed, masses = fit.class_counts(plain, batch, table)
     order, size = np.argsort(-masses.round(14), kind="stable"), len(batch)
     ax, ranks = style.axes(ax), np.arange(1, len(masses) + 1)

@@ -54,6 +54,46 @@ def test_damaged_strings(kind):
         mpa.read_configurations(io.BytesIO(file.getvalue()[:-1] + b"\x7f"))
 
 
+def lines(rows):
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        (",time,0,1,2,3\n0,0.5,1,3,2,4\n1,1.7,1,2,4,3\n", {"columns": "2-"}, "name or a position"),
+        ("3,2,1,0\n" + lines(ROWS), {}, "may be a header"),
+        ("10,11,12,13\n" + lines(ROWS), {}, "may be a header"),
+        (("1,2,3,4\n" + lines(ROWS[:5])) * 30, {}, "every 6 rows"),
+        (("1,2,3,4\n" + lines(ROWS[:5])) * 30, {"header": True}, "every 6 rows"),
+        ("x,y,z,t\n1,3,2,4\n", {}, "'t' may be a site"),
+        ("I,II,III,IV\n1,3,2,4\n1,2,2,3\n", {}, "'I' may be a site"),
+        ("Time evolution ASEP ring\n1 3 2 4\n", {}, "'Time' may be a site"),
+        ("step,site,type\n0,0,1\n0,1,2\n1,0,2\n1,1,1\n", {}, "a row for each site"),
+        ('{"q": 0.2, "rows": [[1, 2, 3], [1, 3, 2]]}', {}, 'no member "samples"'),
+        ("0.5,1,2,3\n0.7,1,3,2\n1.9,3,1,2\n", {}, "only the columns 1-3"),
+    ],
+)
+def test_doubts_are_put_to_the_user(content, options, message):
+    with pytest.raises(ValueError, match=message):
+        read(content, **options)
+
+
+def test_what_the_rows_bear_out(caplog):
+    three = ROWS[:3].tolist()
+    assert read("t,a,b,c,d\n" + lines([n, *row] for n, row in enumerate(three))) == three
+    assert read("# run1 run2 merged\n" + lines(three)) == three
+    assert read("1,2,3,4\n" + lines([n, *row] for n, row in enumerate(three, 1))) == three
+    assert len(read("1,2,3,4\n" + lines(ROWS))) == 31
+    assert "line 1 is read as a configuration" in caplog.text
+
+
+def test_a_frame_loses_no_site_to_its_name():
+    frame = pytest.importorskip("pandas").DataFrame([[1, 3, 2, 4]], columns=list("xyzt"))
+    with pytest.raises(ValueError, match="'t' may be a site"):
+        mpa.Line([0.2, 0.2, 0.2], q=0.5).probability(frame)
+
+
 def test_sites_named_by_their_side():
     assert read("L0,R1,R2\n1,2,3\n1,3,2\n") == [[1, 2, 3], [1, 3, 2]]
 

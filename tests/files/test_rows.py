@@ -152,7 +152,7 @@ REFUSED = {
     written(np.save, ROWS)[:-3]: "length does not fit",
     written(np.save, ROWS - 2): "row 1: '-1' is not a label",
     written(np.save, np.array([{}])): "array of object",
-    text(layout="{n}.5,{row}\n"): "index or a site",
+    text(layout="{n}.5,{row}\n"): "only the columns 1-5",
     text(layout="{row},{n}0\n"): "say which are with --columns 0-4",
     text(layout="{row},{m}\n"): "say which are with --columns 0-4",
     "a,b,c,d,e,energy\n" + text(layout="{row},-{n}.5\n"): "--columns 0-4",

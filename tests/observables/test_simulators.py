@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import mpa
 
@@ -244,6 +245,70 @@ def test_the_command_separates_runs(compare):
     assert (first.status, "in 30 runs" in first.err) == (0, True)
     for other in frame.drop(columns="run"), frame.sort_values("time", kind="stable"):
         assert compare(other, index=False).out == first.out
+
+
+def test_the_command_does_not_guess_its_clock(compare):
+    rows, times = jumps(SMALL, 3000)
+    clock = np.cumsum(times) - times
+    two = table(rows, wall_time=np.arange(3000.0), sim_time=clock)
+    for frame, message in [
+        (two, "choose with --time-column"),
+        (table(rows, time=pd.to_timedelta(clock, unit="s")), "need a column of numbers"),
+        (table(rows, time=clock)[::-1], "keep falling"),
+        (table(rows, duration=clock), "name that column with --time-column"),
+    ]:
+        found = compare(frame, index=False)
+        assert (found.status, message in found.err) == (2, True), found.err
+    assert compare(two, "--time-column sim_time").status == 0
+
+
+def test_two_columns_name_the_runs_together(compare):
+    runs = [jumps(SMALL, 400, seed) for seed in range(12)]
+    frame = pd.concat(
+        table(rows, seed=n // 3, replica=n % 3, time=np.cumsum(times) - times)
+        for n, (rows, times) in enumerate(runs)
+    )
+    found = compare(frame.sort_values("time", kind="stable"), index=False)
+    assert (found.status, "in 12 runs" in found.err) == (0, True)
+
+
+def test_a_histogram_is_no_trajectory(compare):
+    rows, times = jumps(SMALL, 20_000, fault=(4, 2))
+    states, which = np.unique(rows, axis=0, return_inverse=True)
+    dwell = np.bincount(which.ravel(), times)
+    for weights in dwell, np.bincount(which.ravel()), None:
+        with pytest.raises(ValueError, match="table of frequencies"):
+            SMALL.goodness_of_fit(states, independent=False, weights=weights)
+    with pytest.raises(ValueError, match="table of frequencies"):
+        LARGE.goodness_of_fit(LARGE.sample(100, 0), weights=np.arange(100) % 3 + 1)
+    assert "table of frequencies" in compare(table(states, dwell=dwell)).err
+
+
+def test_a_clock_is_no_holding_time():
+    rows, times = jumps(SMALL, 3000)
+    clock = times.cumsum()
+    for weights in clock.round(1), clock.astype(np.float32), clock % 200:
+        with pytest.raises(ValueError, match="readings of a clock"):
+            SMALL.goodness_of_fit(rows, weights=weights)
+
+
+@pytest.mark.parametrize(("counts", "sites"), [([2, 1, 2, 1], 8), ([3, 1, 2], 6)])
+def test_the_other_order_is_named_for_any_counts(counts, sites):
+    rows, hole = mpa.Ring(counts[::-1], sites, q=0.3).sample(5000, 0), len(counts) + 1
+    fit = mpa.Ring(counts, sites, q=0.3).goodness_of_fit(np.where(rows < hole, hole - rows, hole))
+    assert "the other order of labels" in fit.notes[-1]
+
+
+def test_no_false_cause_is_named():
+    rows, times = jumps(SMALL, 50_000)
+    shifted = str(SMALL.goodness_of_fit(rows, weights=np.roll(times, 1)))
+    assert ("shift the times" in shifted, "would fit" in shifted) == (True, False)
+    assert "shift" not in str(SMALL.goodness_of_fit(rows, weights=1 / (times + 0.1)))
+
+
+def test_the_picture_of_dependent_rows_warns():
+    with pytest.warns(Warning, match="not independent"):
+        mpa.plot.comparison(SMALL, spaced(SMALL, 1000, 0.1), ax=Figure().subplots())
 
 
 def test_the_command_rejects_refuses_and_draws(compare, command, tmp_path):

@@ -4,12 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from mpa._model import columns, inputs, tables
-from mpa._model.system import Frame
+from mpa._model import columns, formulas, inputs, tables
+from mpa._model.system import Frame, Plain
+from mpa._observables.fit import trajectory
 from mpa._observables.fit.trajectory import Timeline
+from mpa._runtime import spelling
 from mpa._runtime.jit import Array
 
-_NO_CHANCE = 20  # holding times do not rise so many times in a row
+_NO_CHANCE = 20  # rises of a holding time with hardly a fall, or expected repeats with none seen
+_MOST_COMPARED = 2**24  # sites of the rows that are searched for a repeat
+_FROM_CLOCK = "for rows entered at times t, use np.diff(t) and rows[:-1]"
 
 
 def rows(frame: Frame, samples: Any, weighted: bool) -> Array:
@@ -45,9 +49,30 @@ def timeline(size: int, weights: Any, runs: Any) -> Timeline:
     times = np.ones(size) if weights is None else _holding_times(weights, size)
     numbers = np.zeros(size, np.int64) if runs is None else run_numbers(runs, size)
     order = np.argsort(numbers, kind="stable")
+    steps = np.diff(times[order])
+    if (steps > 0).sum() >= _NO_CHANCE + 9 * (steps < 0).sum():
+        remedy = spelling.either(_FROM_CLOCK, "name that column with --time-column")
+        raise ValueError(f"weights keep rising, like the readings of a clock; {remedy}")
     order = order[times[order] > 0]
     runs = np.unique(numbers[order], return_inverse=True)[1]
     return Timeline(order, times[order] / times[order].mean(), runs)
+
+
+def require_time_order(ring: Plain, words: Array, weights: Any) -> None:
+    """Refuse a histogram. Its rows never repeat, although they should, or their weights count."""
+    words = np.ascontiguousarray(words[: max(2, _MOST_COMPARED // ring.sites)])
+    crowded = len(words) ** 2 / 2 > _NO_CHANCE * formulas.rough_configurations(ring.counts)
+    values = np.asarray(1 if weights is None else weights)
+    counted = values.dtype.kind in "iuf" and values.max() > 1 and not (values % 1).any()
+    suspect = crowded or (
+        counted and np.ptp(values) > 0 and sum(trajectory.swap_shares(words)) < 0.9
+    )
+    if suspect and len(np.unique(words.view(f"V{words[0].nbytes}"))) == len(words):
+        raise ValueError(
+            f"no row of {spelling.option('samples')} repeats, which makes it a table of "
+            "frequencies and no trajectory; give each sample its own row, or the rows in the "
+            "order in which they came"
+        )
 
 
 def run_numbers(runs: Any, size: int) -> Array:
@@ -71,9 +96,7 @@ def _column(given: Any, size: int, name: str, remedy: str) -> Array:
 
 
 def _holding_times(weights: Any, size: int) -> Array:
-    remedy = (
-        "give how long each row lasted; for rows entered at times t, use np.diff(t) and rows[:-1]"
-    )
+    remedy = f"give how long each row lasted; {_FROM_CLOCK}"
     values = _column(weights, size, "weights", remedy)
     if values.dtype.kind == "m":
         values = values / np.timedelta64(1, "s")
@@ -88,6 +111,4 @@ def _holding_times(weights: Any, size: int) -> Array:
         )
     if not times.any():
         raise ValueError("weights are all zero; give how long each row lasted")
-    if size > _NO_CHANCE and (np.diff(times) > 0).all():
-        raise ValueError(f"weights only ever rise, like the readings of a clock; {remedy}")
     return times / times.max()

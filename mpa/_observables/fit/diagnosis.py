@@ -7,7 +7,7 @@ import numpy as np
 
 from mpa._model.system import Frame, Plain
 from mpa._observables.fit import totals, trajectory
-from mpa._observables.fit.pairs import COARSE, Pairs
+from mpa._observables.fit.pairs import COARSE, FINE, Pairs, grouping
 from mpa._observables.fit.result import Residuals
 from mpa._observables.fit.trajectory import Timeline
 from mpa._runtime import spelling
@@ -82,11 +82,14 @@ def mistakes(frame: Frame, ring: Plain, words: Array, pairs: Pairs) -> list[str]
     """Another q, drift or order of the types under which the neighbours pass their tests."""
     if ring.types < 2 or (pvalue := _pvalue(pairs)) >= _FITS:
         return []
-    readings, holes = [(False, pairs)], bool(frame.all_counts[-1])
-    if frame.counts == frame.counts[::-1] and holes:
+    readings = [(False, pairs)]
+    if frame.all_counts[-1]:  # without holes, the other order is the other drift
         order = np.append(np.arange(ring.types)[::-1], ring.types)
-        turned = Pairs.of(ring, words, pairs.blocks, pairs.groups[order])
-        readings.append((True, turned._replace(groups=pairs.groups)))
+        other_ring = ring._replace(counts=(*ring.counts[-2::-1], ring.counts[-1]))
+        groups = grouping(other_ring, FINE)
+        readings.append(
+            (True, Pairs.of(other_ring, order.astype(words.dtype)[words], pairs.blocks, groups))
+        )
     for attempts in zip(*(_candidates(each) for _, each in readings), strict=True):
         notes = []
         for (reordered, each), (q, mirrored) in zip(readings, attempts, strict=True):
@@ -104,14 +107,16 @@ def _advice(
     value = (f"{float(1 / q):.3g}" if q > 1e-300 else "infinity") if above else f"{float(q):.4g}"
     drift, order = "the other drift", f"the other order of labels, {len(frame.counts)} strongest"
     if not (same or reordered):
-        mirror = f", which is {drift} at q = {float(q):.4g}" * (mirrored and not frame.reverse)
+        mirror = f", which is {drift} at q = {float(q):.4g}" * (
+            mirrored and q < 1 and not frame.reverse
+        )
         return f"The pairs would fit q = {value}{mirror} (p = {pvalue:.2g})."
     causes = [order] * reordered + ([drift] * mirrored if same else [f"q = {value}"])
     text = f"The pairs would fit {' and '.join(causes)} (p = {pvalue:.2g})."
     if same and not reordered:
-        symmetric = frame.counts == frame.counts[::-1] and not frame.all_counts[-1]
-        text += f" That is the law of q = {value}{f', and of {order}' * symmetric}."
-    return text + " mpa.translate converts such rows."
+        text += f" That is the law of q = {value}{f', and of {order}' * frame.is_full}."
+    turned = reordered and frame.counts != frame.counts[::-1]
+    return text + f" mpa.translate converts such rows{', and reverses the counts' * turned}."
 
 
 def dependence(correlation: float) -> str:
@@ -142,7 +147,9 @@ def shifted_times(ring: Plain, words: Array, line: Timeline) -> list[str]:
         return []
     # Up to a constant, the logarithm of the likelihood in the best unit of time.
     own, before, after = (-count * np.log(np.roll(rates, n) @ times) for n in (0, 1, -1))
-    if max(before, after) - own < 10:
+    with np.errstate(divide="ignore"):
+        blind = -count * np.log(times.sum()) - np.log(rates).sum()  # if the rows played no part
+    if max(before, after) - max(own, blind) < 10:
         return []
     side = "before" if before > after else "after"
     return [f"Each holding time suits the row {side} its own; shift the times by one row."]

@@ -21,9 +21,7 @@ from mpa._solvers.job import Table
 _LEAST_SAMPLES = 40  # for means to be near normal
 _SUSPECT = 0.05  # below this p-value, a cause is looked for
 _FALSE_ALARMS = 1e-6  # the chance that independent rows are called dependent
-_PLAIN_CORRELATION = (
-    0.5  # of successive rows; a weaker one is mentioned only beside a small p-value
-)
+_PLAIN_CORRELATION = 0.5  # of successive rows; a weaker one is named only beside a small p-value
 _AMPLE_RELAXATIONS = 40  # in a run that can show a small fault
 
 
@@ -50,18 +48,26 @@ def judge(
         else:
             _require(len(words), _LEAST_SAMPLES)
             line = arguments.timeline(len(words), weights, runs)
+            arguments.require_time_order(ring, words, weights)
             fit, pairs = _trajectory(ring, words, line)
             correlation, hints = 0.0, arguments.unused_runs(samples) if runs is None else []
-            hints += [] if weights is None else diagnosis.shifted_times(ring, words, line)
-        hints += diagnosis.jump_chain(words) if weights is None else []
+            timing = [] if weights is None else diagnosis.shifted_times(ring, words, line)
+        if weights is None:
+            timing = diagnosis.jump_chain(words)
+        hints += timing
         if correlation > _PLAIN_CORRELATION:
             warnings.warn(diagnosis.dependence(correlation), DependenceWarning, stacklevel=3)
-        elif fit.pvalue < _SUSPECT:
+        elif fit.pvalue < _SUSPECT and not timing:
             hints += diagnosis.mistakes(frame, ring, words, pairs)
         if correlation > (0 if fit.pvalue < _SUSPECT else _PLAIN_CORRELATION):
             hints.append(diagnosis.dependence(correlation))
         notes = (*fit.notes, *diagnosis.worst_pairs(frame, pairs), *hints)
         return dataclasses.replace(fit, notes=notes, _residuals=diagnosis.residuals(frame, pairs))
+
+
+def warn_if_dependent(ring: Plain, words: Array) -> None:
+    if (correlation := trajectory.resemblance(ring, words, _FALSE_ALARMS)) > _PLAIN_CORRELATION:
+        warnings.warn(diagnosis.dependence(correlation), DependenceWarning, stacklevel=3)
 
 
 def test(ring: Plain, words: Array, table: Table | None) -> Fit:
