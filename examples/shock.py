@@ -36,7 +36,8 @@ rising = np.array(list(itertools.combinations(range(LABELS), 3)))
 for name, dashes in zip(["abc", "acb", "bca", "cba"], DASHES, strict=True):
     order = ["abc".index(letter) for letter in name]
     chances = [law[tuple(rising[:, order].T)].sum() for law in laws]
-    right.plot(values, chances, linestyle=dashes, marker=".", label=f"${name}$")
+    twin = {"acb": " and $bac$, each", "bca": " and $cab$, each"}.get(name, "")
+    right.plot(values, chances, linestyle=dashes, marker=".", label=f"${name}${twin}")
     print(f"{name}: {chances[0]:.6f} at q = 0, and {chances[5]:.6f} at q = 1/2")
 right.set(xlabel="$q$", ylabel="probability of this order")
 right.legend(title="labels $a < b < c$")

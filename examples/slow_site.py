@@ -29,7 +29,7 @@ for site, (ax, title) in enumerate(zip(panels, ["On the slow site", "On any othe
         ax.plot(sampled, (samples[:, :, site] == label).mean(axis=1), "o", color=colour, ms=4)
     ax.set(title=title, xlabel="weight $x$ of the slow site", ylabel="density", ylim=(0, 1))
     ax.label_outer()
-panels[1].legend(frameon=False, ncols=2)
+panels[1].legend(frameon=False, ncols=2, title="lines: closed form; dots: samples")
 figure.savefig("slow_site.png", dpi=130)
 
 closed, seen = ring(16).densities()[0, 0], (samples[3, :, 0] == 1).mean()

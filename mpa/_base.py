@@ -206,6 +206,8 @@ class RingBase:
         job = f"The generator of counts {self._frame}"
         cost = generator.matrix_cost(counts, bool(weights))
         Budget(max_memory, max_seconds).require(cost, job, "use distribution()")
+        if not all(1e-300 < weight < 1e300 for weight in weights):
+            raise ValueError("weights must lie from 1e-300 to 1e300 for their rates to be floats")
         return generator.matrix(counts, self._q.value, weights or None)
 
     def sample(

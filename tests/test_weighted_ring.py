@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 import mpa
 from mpa._queues import sampler
@@ -246,6 +247,13 @@ def test_other_refusals():
     for call in large.distribution, large.generator:
         with pytest.raises(mpa.TooLargeError):
             call()
+
+
+def test_densities_keep_their_digits_under_any_weights():
+    ring = mpa.WeightedRing([1, 1], [1, 10**40, 3, 10**90], q=0.5)
+    assert_allclose(ring.densities(), ring.densities(exact=True).astype(float), rtol=1e-15)
+    with pytest.raises(ValueError, match="rates to be floats"):
+        mpa.WeightedRing([1], ["1e-320", 1], q=0.5).generator()
 
 
 def test_the_command_line(command):

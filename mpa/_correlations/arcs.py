@@ -53,6 +53,12 @@ def _shapes(ring: Plain, width: int) -> tuple[tuple[int, int], tuple[int, ...], 
     return (min(free, ones) + 1, min(free, ones + twos + reach) + 1), states, band
 
 
+def _table_size(ring: Plain) -> int:
+    """A bound on the n of any [n]! that occurs."""
+    ones, twos, holes = ring.counts
+    return min(ring.sites, ones + twos + min(ones, holes)) + 1
+
+
 def _bits(ring: Plain) -> float:
     return formulas.denominator_bits(*ring)
 
@@ -69,18 +75,24 @@ def _seconds(ring: Plain, width: int, exact: bool) -> tuple[float, float]:
 
 def cost(ring: Plain, width: int, exact: bool) -> Cost:
     outside, states, _ = _shapes(ring, width)
-    entries = math.prod(outside) + math.prod(states) + 50 * ring.sites
-    seconds = sum(_seconds(ring, width, exact)) + ring.sites * 30 * timings.PYTHON_STEP
-    return Cost(seconds, entries * (100 + _bits(ring) / 8 if exact else 16.0))
+    size = _table_size(ring)
+    entries = math.prod(outside) + math.prod(states) + 50 * size
+    seconds = sum(_seconds(ring, width, exact)) + size * 30 * timings.PYTHON_STEP
+    if not exact:
+        return Cost(seconds, 16.0 * entries)
+    longest = size**2 / 2 * math.log2(ring.q.denominator)  # the bits of the last factorial
+    seconds += (size + math.prod(states) / 4) * scalars.product_seconds(longest, True)
+    return Cost(seconds, entries * (100 + _bits(ring) / 8) + size * longest / 4)
 
 
 def _tables(
-    sites: int, q: Any, pack: Callable[[Iterable[Any]], Array], shape: tuple[int, int]
+    ring: Plain, q: Any, pack: Callable[[Iterable[Any]], Array], shape: tuple[int, int]
 ) -> _Tables:
-    rule = Rules(*map(pack, two_types.rules(q, sites + 1, 0)))
-    one, brackets = q * 0 + 1, formulas.brackets(q, sites + 1)[1:]
+    sites, size = ring.sites, _table_size(ring)
+    rule = Rules(*map(pack, two_types.rules(q, size, 0)))
+    one, brackets = q * 0 + 1, formulas.brackets(q, size)[1:]
     factorials = list(itertools.accumulate(brackets, operator.mul, initial=one))
-    ratios = (one * (n + 1) / (sites - n) for n in range(sites))
+    ratios = (one * (n + 1) / (sites - n) for n in range(size - 1))
     shares = pack(itertools.accumulate(ratios, operator.mul, initial=one))
     outside = np.zeros(shape, shares.dtype)
     outside[0, 0] = 1
@@ -93,13 +105,11 @@ def probability(ring: Plain, allowed: dict[int, range], exact: bool) -> Fraction
     masks[list(allowed)] = [sum(1 << label for label in span) for span in allowed.values()]
     shape = _shapes(ring, len(masks))[0]
     if exact:
-        tables = _tables(
-            ring.sites, scalars.rational(ring.q), lambda v: np.fromiter(v, object), shape
-        )
+        tables = _tables(ring, scalars.rational(ring.q), lambda v: np.fromiter(v, object), shape)
         return scalars.fraction(_run(ring, tables, masks, exact))
     numbers = Numbers(wide=ring.sites > _FLOAT_SITES)
     with precise():
-        tables = _tables(ring.sites, numbers.scalar(ring.q), numbers.pack, shape)
+        tables = _tables(ring, numbers.scalar(ring.q), numbers.pack, shape)
         return float(numbers.unpack(_run(ring, tables, masks, exact)))
 
 

@@ -29,9 +29,18 @@ class Solver:
     Gaps from `far` on are not told apart: `q` to the power of any of them is `remote`.
     """
 
-    def __init__(self, q: Any, scale: Any, far: float = math.inf, remote: Any = None) -> None:
+    def __init__(
+        self,
+        q: Any,
+        scale: Any,
+        far: float = math.inf,
+        remote: Any = None,
+        power: Callable[[Any, int], Any] = pow,
+    ) -> None:
         self._scale, self._far = scale, far
-        self._power = functools.lru_cache(_KEPT_BLOCKS)(lambda n: q**n if n < far else remote)
+        self._power = functools.lru_cache(_KEPT_BLOCKS)(
+            lambda n: power(q, n) if n < far else remote
+        )
         self._block = functools.lru_cache(_KEPT_BLOCKS)(self._solve)
         self._q = q
 
@@ -130,7 +139,10 @@ def polynomials(order: Order, totals: list[int]) -> tuple[Array, Any]:
     """Numerators in q, and their denominator. FLINT raises if a division leaves a remainder."""
     from flint import fmpz_poly
 
+    def power(q: Any, n: int) -> Any:  # FLINT's own would take memory of the order n²
+        return fmpz_poly([0] * n + [1])
+
     q, sites = fmpz_poly([0, 1]), len(order)
     poles = q ** (sites * sites // 2)  # those at 0
-    common = math.prod((1 - q**n for n in denominator_exponents(totals, sites)), start=poles)
-    return Solver(q, common)(order, tuple(np.diff(totals).tolist())), common
+    common = math.prod((1 - power(q, n) for n in denominator_exponents(totals, sites)), start=poles)
+    return Solver(q, common, power=power)(order, tuple(np.diff(totals).tolist())), common

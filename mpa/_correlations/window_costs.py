@@ -66,7 +66,9 @@ def of_word(ring: Plain, labels: Labels, exact: bool) -> Cost:
 
 def of_function(counts: Counts, labels: Labels) -> Cost:
     work = _word(counts, labels)
-    return work.cost(timings.FLINT_ENTRY * (4 + work.degree / 20), 30 * work.degree)
+    cost = work.cost(timings.FLINT_ENTRY * (4 + work.degree / 20), 4 * work.degree)
+    summed = 2**work.width * work.degree  # over the events, each with its greatest common divisor
+    return Cost(cost.seconds + summed * 80 * timings.FLINT_ENTRY, cost.memory + 1000 * summed)
 
 
 def of_table(ring: Plain, width: int, exact: bool) -> Cost:

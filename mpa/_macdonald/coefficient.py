@@ -41,6 +41,21 @@ def _divided(top: Element, factor: Element, most: float) -> tuple[Element, int]:
     return top, times
 
 
+def _factored(element: Element) -> tuple[Any, list[tuple[Element, int]]]:
+    """One symbol goes by itself: with two, python-flint 0.9 overflows on large coefficients."""
+    from flint import fmpz_poly
+
+    terms = {sum(powers): value for powers, value in _pairs(element)}
+    if min(degrees := element.degrees()) > 0:
+        return element.factor()
+    constant, factors = fmpz_poly([terms.get(n, 0) for n in range(max(terms) + 1)]).factor()
+    symbol = polynomials().gens()[degrees[1] > 0]
+    return constant, [
+        (sum(c * symbol**n for n, c in enumerate(factor.coeffs()) if c), power)
+        for factor, power in factors
+    ]
+
+
 class Denominator(NamedTuple):
     """An integer and powers of irreducible polynomials, each with a positive constant term."""
 
@@ -52,7 +67,7 @@ class Denominator(NamedTuple):
         """The product of small polynomials with constant terms."""
         scale, powers = 1, Counter[Pairs]()
         for element in elements:
-            constant, factors = (polynomials().constant(1) * element).factor()
+            constant, factors = _factored(polynomials().constant(1) * element)
             scale *= int(constant)
             for factor, power in factors:
                 sign = 1 if factor.coeffs()[-1] > 0 else -1

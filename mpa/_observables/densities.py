@@ -5,7 +5,7 @@ With r_k = e_(k−1)/e_k, a site of weight x is in such a set of k sites with th
 
     π(k) = x r_k (1 − π(k−1)),    π(0) = 0,    π(L) = 1.
 
-The r_k grow with k. While x r_k ≤ 1 this recurrence damps errors; beyond, it damps them when it is
+While π ≤ 1/2 this recurrence does not magnify relative errors; beyond, the same holds when it is
 run backwards for 1 − π. A difference π(k) − π(k−1) is at least about 1/L of the smaller of π and
 1 − π, by Newton's inequalities, so 40 digits leave every density accurate in relative terms.
 """
@@ -53,9 +53,9 @@ def _differences(x: Any, ratios: list[Any], totals: list[int]) -> list[Any]:
     """The increases of π between the totals. Past the turn, `values` holds π − 1."""
     values = [x * 0] * (len(ratios) + 1)
     turn = 0
-    while turn < len(ratios) - 1 and x * ratios[turn] <= 1:
-        values[turn + 1] = x * ratios[turn] * (1 - values[turn])
+    while 2 * (following := x * ratios[turn] * (1 - values[turn])) <= 1:
         turn += 1
+        values[turn] = following
     for k in range(len(ratios) - 1, turn, -1):
         values[k] = -(1 + values[k + 1]) / (x * ratios[k])
     return [values[b] - values[a] + (a <= turn < b) for a, b in itertools.pairwise(totals)]

@@ -19,7 +19,7 @@ DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 
 def axes(ax: "Axes | None", size: tuple[float, float] = (5.6, 3.8)) -> Axes:
     if ax is None:
-        ax = require("matplotlib.pyplot", "plot").subplots(figsize=size, layout="constrained")[1]
+        ax = require("matplotlib.pyplot", "plot").subplots(figsize=size, layout="compressed")[1]
     elif not isinstance(ax, require("matplotlib.axes", "plot").Axes):
         raise TypeError(f"ax must be Matplotlib axes or None, not {type(ax).__name__}")
     assert ax is not None

@@ -1,12 +1,18 @@
 """Polynomials in q, as lists of integers from the lowest degree, written out."""
 
+import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from mpa._runtime.display import integer
 from mpa._runtime.extras import require
 
 Factors: TypeAlias = list[tuple[list[int], int]]  # polynomials, with their exponents
+
+_PRIME = 2**61 - 1
 
 
 def _power(base: str, exponent: int, latex: bool) -> str:
@@ -29,20 +35,25 @@ def product(constant: int, factors: Iterable[tuple[list[int], int]], latex: bool
 
 
 def cyclotomic_factors(coefficients: Sequence[int]) -> tuple[int, Factors]:
-    """A divisor of a product of brackets [n], as an integer and powers of Φ_2, Φ_3, ..."""
-    from flint import fmpz_poly
+    """A divisor f of a product of brackets [n], as an integer and powers of Φ_2, Φ_3, ...
 
-    rest, found = fmpz_poly(list(coefficients)), []
-    for order in range(2, 8 * len(coefficients)):  # Φ_n has a degree above n/8
-        if rest.degree() == 0:
-            break
-        factor, times = fmpz_poly.cyclotomic(order), 0
-        while rest % factor == 0:
-            rest, times = rest // factor, times + 1
-        if times:
-            found.append((list(map(int, factor.coeffs())), times))
-    assert rest.degree() == 0
-    return int(rest[0]), found
+    If f = c ∏ (1 − q^n)^e_n, then −q f′/f has the coefficient Σ_{n|m} n e_n at q^m.
+    """
+    from flint import fmpz_poly, nmod_poly
+
+    constant, length = coefficients[0], 8 * len(coefficients)  # Φ_n has a degree above n/8
+    f = nmod_poly([each // constant % _PRIME for each in coefficients], _PRIME)
+    series = (-f.derivative() * f.inverse_series_trunc(length)).coeffs()[: length - 1]
+    sums = np.zeros(length, np.int64)
+    sums[1 : len(series) + 1] = [(int(each) + length) % _PRIME - length for each in series]
+    times = Counter[int]()
+    for n in range(1, length):
+        if own := int(sums[n]):
+            sums[n::n] -= own
+            times.update({d: own // n for d in range(2, n + 1) if n % d == 0})
+    found = [(fmpz_poly.cyclotomic(d), times[d]) for d in sorted(+times)]
+    assert constant * math.prod(factor**n for factor, n in found) == fmpz_poly(list(coefficients))
+    return constant, [(list(map(int, factor.coeffs())), n) for factor, n in found]
 
 
 def sympy_quotient(numerator: Sequence[int], constant: int, factors: Factors) -> Any:

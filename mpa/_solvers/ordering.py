@@ -62,7 +62,10 @@ def cost(job: Job, words: float) -> Cost:
     states, passes = _states(counts), ring.types * (ring.types**2 - 1) + 0.01
     seconds = words * ring.sites * passes * (timings.ARRAY_CALL + states * entry)
     seconds += truncation.setup_seconds(job) * (1 + bits / 2000)
-    return Cost(seconds, states * size * (2 * ring.types + 4), detail=f"{states:.3g} states")
+    forced = f", in fractions since {formulas.BEYOND_FLOATS}" * (exact and not job.exact)
+    return Cost(
+        seconds, states * size * (2 * ring.types + 4), detail=f"{states:.3g} states{forced}"
+    )
 
 
 def kernel_seconds(job: Job) -> float:

@@ -51,6 +51,17 @@ def test_twenty_labels():
     assert g.to_sympy().subs(q, 2) == g(2)
 
 
+@pytest.mark.parametrize("counts", [(3, 2, 2000), (3, 2000, 2), (2000, 2, 3)])
+def test_one_large_count_costs_little(counts):
+    g, ring = mpa.rational_marginal([3, 3, 1], counts, max_memory=3e8), mpa.Ring(counts, q="1/3")
+    assert g("1/3") == ring.marginal([3, 3, 1], exact=True)
+    assert float(g("1/3")) == pytest.approx(ring.marginal([3, 3, 1]), rel=1e-14, abs=0)
+
+
+def test_a_long_denominator_is_factored():
+    assert mpa.rational_marginal([3, 1], [1, 9972, 1]).to_latex().endswith("q^{9972})}")
+
+
 def test_text():
     g = mpa.rational_marginal([2, 1], [1] * 4)
     assert g.to_latex() == r"\frac{1 + 3q}{24 (1 + q)}"

@@ -180,3 +180,11 @@ def test_an_interrupted_job_leaves_nothing_behind(make, monkeypatch):
             with pytest.raises(KeyboardInterrupt):
                 job()
     assert f.terms() == make((3, 1, 0)).terms()
+
+
+@pytest.mark.parametrize(("given", "later"), [("q", "t"), ("t", "q")])
+def test_a_long_value_beside_a_symbol(given, later):
+    long, third = {given: "0.1234567891"}, {later: "1/3"}
+    terms = symmetric((4, 2, 0), **long).terms("m")
+    both = symmetric((4, 2, 0), **long, **third).terms("m")
+    assert {parts: each(**third) for parts, each in terms.items()} == both
