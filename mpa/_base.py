@@ -107,7 +107,8 @@ class RingBase:
         """
         job = self._job(exact, dim, tol, discipline, executor, max_memory, max_seconds)
         values = self._values(word, method, job)
-        return unwrap(values if exact else values.astype(float))
+        with np.errstate(under="ignore"):
+            return unwrap(values if exact else values.astype(float))
 
     # fmt: off
     @overload

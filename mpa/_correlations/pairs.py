@@ -133,6 +133,7 @@ def _in_balls(request: Request, distances: Integers) -> Array:
         return np.maximum(_law(request, distances, scalars.ball(1))[0].astype(float), 0)
 
 
+@np.errstate(under="ignore")
 def entry(request: Request, distance: int) -> Fraction | float:
     """For one label on each side. If that is quick, a rare pair keeps all its digits."""
     distances = np.array([distance])

@@ -110,5 +110,6 @@ def tabulate(job: Job, evaluate: Evaluator, label: str) -> tuple[Table, float]:
         common = formulas.denominator(*job.ring, job.weights)
         numerators = np.array([int(value * common) for value in values], object)
         return table_of(job.layout(), words, numerators, common), 0.0
-    floats = values.astype(float)
+    with np.errstate(under="ignore"):
+        floats = values.astype(float)
     return table_of(job.layout(), words, floats), max(0.0, 1 - float((floats * orbits).sum()))
