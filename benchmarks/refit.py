@@ -2,7 +2,7 @@
 
 An estimate is close to linear in the constants. They are fitted by least squares on the relative
 errors, with a pull towards their present values, so that one which no job here depends on stays.
-Run it on two otherwise idle cores. It takes about four minutes and 2 GB.
+Run it on two otherwise idle cores. It takes about a minute and 2 GB.
 """
 
 import functools
@@ -19,6 +19,7 @@ from mpa._runtime.budget import Budget, Cost
 from timing import clock, heading, row, run
 
 # The first estimate that each job compares with its budget must be that of the whole job.
+# Normal ordering and words of the line are left out: their estimates are bounds for the worst word.
 JOBS = [
     "Ring([1] * 11, q=0.5).distribution()",
     "Ring([6, 6, 6], q=0.5).distribution()",
@@ -31,9 +32,6 @@ JOBS = [
     "Ring([1] * 7, q='1/3').distribution(method='generator', exact=True)",
     "WeightedRing([1] * 7, range(1, 8), q=0.5).distribution(method='generator')",
     "Ring([1] * 8, q=0.5).generator()",
-    "Ring([1000] * 3, q=0.5).probability(shuffled([1000] * 3), method='ordering')",
-    "Ring([9] * 4, q=0.5).probability(shuffled([9] * 4), method='ordering')",
-    "Ring([4] * 4, q='1/3').probability(shuffled([4] * 4), method='ordering', exact=True)",
     "Ring([1] * 4, q=0.6).probability('1234', method='sparse')",
     "Ring([1] * 4, 6, q=0.9).probability('31.42.', method='contraction')",
     "Ring([1] * 10_000, q=0.5).sample()",
@@ -46,7 +44,6 @@ JOBS = [
     "macdonald.asep((4, 4, 4, 0, 0, 0, 0, 0)).terms()",
     "macdonald.asep(range(8))(range(1, 9), '2/5', '1/3')",
     "site_matrices(4, 0.5, 8)",
-    "Line([0.2, 0.3, 0.1], q=0.5).probability('4321' * 3)",
     "Convoys(q=0.5).sample(10**4, 3000)",
 ]
 NAMES = [name for name in vars(timings) if name.isupper()]
