@@ -91,7 +91,10 @@ def _add_float(total: Any, a: Any, b: Any, modulus: int) -> Any:
 
 
 def _add_residue(total: Any, a: Any, b: Any, modulus: int) -> Any:
-    return np.int64(np.uint64(total + a * b) % np.uint64(modulus))
+    """Floats give the quotient, or one less, far sooner than a division of integers."""
+    whole = total + a * b
+    rest = whole - np.int64(whole * (1 / modulus) - 0.5) * modulus
+    return rest - modulus if rest >= modulus else rest
 
 
 def _add_wide(total: Any, a: Any, b: Any, modulus: int) -> Any:

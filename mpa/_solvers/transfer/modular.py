@@ -4,6 +4,9 @@ By `thm:denominators`, a probability times the common denominator is a polynomia
 non-negative integer coefficients. At a rational q it gives an integer no larger than the
 denominator. At q = 1 the law is uniform, which gives the sum of the coefficients and so bounds
 each. Primes are taken until their product exceeds the bound.
+
+Reversing a word turns q into 1/q, and so reverses its coefficients. A run at q therefore also gives
+the values at 1/q, and half as many runs as coefficients are enough.
 """
 
 import math
@@ -20,7 +23,7 @@ from mpa._runtime import jit, timings
 from mpa._runtime.arithmetic import Numbers
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.jit import Array, kernel
-from mpa._runtime.workers import Workers
+from mpa._runtime.workers import Workers, spans
 from mpa._solvers import integers
 from mpa._solvers.job import Job, Table
 from mpa._solvers.transfer import planning, run
@@ -58,15 +61,19 @@ class _Runs(NamedTuple):
     def numbers(self) -> float:
         return self.plan.slots * self.points
 
+    @property
+    def total(self) -> float:
+        return (self.points + 1) // 2 * self.primes
+
     def memory(self, threads: int) -> float:
         """A thread also has two finished runs waiting."""
         each = self.plan.memory(1) + 8 * self.plan.slots
-        running = min(threads, self.points * self.primes) * each
+        running = min(threads, self.total) * each
         after = self.numbers * (4 * self.primes + self.extra.memory) + 50 * self.primes**2
         return 4 * self.numbers * self.primes + max(running, after + self.plan.memory(1))
 
     def cost(self, budget: Budget) -> Cost:
-        plan, runs, sites = self.plan, self.points * self.primes, sum(self.plan.route.counts)
+        plan, runs, sites = self.plan, self.total, sum(self.plan.route.counts)
         seconds = runs * (plan.python_seconds + sites * timings.PYTHON_STEP)
         seconds += 2 * self.primes**2 * timings.PYTHON_STEP
         seconds += runs * plan.kernel_seconds * timings.RESIDUE_SLOWDOWN / min(2, runs)
@@ -142,11 +149,12 @@ def polynomials(
     """Limbs of the numerators' coefficients, by [slot, degree, limb]."""
     runs, bound = _polynomial_runs(counts), coefficient_bound(counts)
     plan, layout = runs.plan, runs.plan.route.final_layout
-    points = [Fraction(n) for n in range(formulas.denominator_degree(counts) + 1)]
+    size = formulas.denominator_degree(counts) + 1
+    points = [Fraction(2 + n) for n in range((size + 1) // 2)]
     primes = integers.primes_beyond(
         bound, lambda p: all(_can_divide(q, layout.sites, p) for q in points)
     )
-    residues = np.empty((len(primes), layout.size, len(points)), np.int32)
+    residues = np.empty((len(primes), layout.size, size), np.int32)
     work = jit.job(len(primes) * len(points) * plan.kernel_seconds)
     with work, Workers("evaluating", len(primes) * len(points), executor) as workers:
         workers.threads = planning.threads(runs.memory, budget or Budget())
@@ -155,21 +163,28 @@ def polynomials(
         for number, values in enumerate(workers.map(_residues, tasks)):
             residues[number // len(points), :, number % len(points)] = values
             workers.advance()
-    seconds = layout.size * len(points) ** 2 * timings.RESIDUE_PRODUCT
+    seconds = layout.size * size**2 * timings.RESIDUE_PRODUCT
     total = len(primes) * seconds + integers.combine_seconds(residues[0].size, len(primes))
     with jit.job(total), Workers("interpolating", total) as workers:
+        for start, stop in spans(layout.size, 1 + 2**18 // (size * len(primes))):
+            reverse = layout.slots(layout.words(start, stop)[:, ::-1])
+            residues[:, start:stop, len(points) :] = residues[:, reverse, : size - len(points)]
         for prime, values in zip(primes, residues, strict=True):
             _interpolate(values, prime, seconds, workers)
         limbs = integers.combine(residues.reshape(len(primes), -1), primes, bound, workers)
-    return layout, limbs.reshape(layout.size, len(points), -1)
+    return layout, limbs.reshape(layout.size, size, -1)
 
 
 def _interpolate(values: Array, prime: int, seconds: float, workers: Workers) -> None:
-    """Replace each row's values at q = 0, 1, ... by its coefficients."""
+    """Replace each row by its coefficients.
+
+    It holds the values at q = 2, 3, ..., and then those of the reversed polynomial.
+    """
     from flint import nmod_mat
 
     size = values.shape[1]
-    rows = [[pow(point, power, prime) for point in range(size)] for power in range(size)]
+    powers = [[pow(2 + n, k, prime) for n in range((size + 1) // 2)] for k in range(size)]
+    rows = [(own + other)[:size] for own, other in zip(powers, powers[::-1], strict=True)]
     entries = [int(entry) for entry in nmod_mat(rows, prime).inv().entries()]
     inverse = np.array(entries, np.uint32).reshape(size, size)
 
