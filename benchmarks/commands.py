@@ -12,7 +12,7 @@ import numpy as np
 
 import mpa
 
-from timing import clock, heading, row, seconds
+from timing import clock, heading, row
 
 RING = "--counts 1x8 --q 0.5"
 
@@ -25,11 +25,14 @@ def run(command: str, status: int = 0) -> None:
 
 
 def table(title: str, *commands: str, status: int = 0) -> None:
-    heading(title, "Command", "First run, s", "Later runs, s")
+    heading(title, "Command", "First run, s", "Second run, s", "Ratio")
     for command in commands:
-        with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"]:
-            call = partial(run, command, status)
-            row(f"`{command}`", clock(call)[0], seconds(call))
+        call, times = partial(run, command, status), []
+        for _ in range(5):
+            with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"]:
+                times.append((clock(call)[0], clock(call)[0]))
+        first, later = np.median(times, axis=0).tolist()
+        row(f"`{command}`", first, later, first / later)
 
 
 if __name__ == "__main__":
@@ -37,7 +40,7 @@ if __name__ == "__main__":
         np.savetxt("rows.csv", mpa.Ring([1] * 8, q=0.5).sample(10**6, 0), "%d", ",")
         table(
             "Start-up",
-            "python -c 'import mpa'",
+            "python -c 'from mpa import Ring'",
             "mpa distribution --counts 1,1,1 --sites 4 --q 0.2",
             "mpa distribution --counts 1x10 --q 0.5",
             "mpa sample --counts 1x1000 --q 0.5",

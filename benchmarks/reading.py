@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import logging
 import multiprocessing
 import resource
 import shutil
@@ -55,6 +56,7 @@ def write(folder: Path) -> list[tuple[str, Path, str]]:
 
 
 def read(path: Path) -> tuple[float, int, int]:
+    logging.getLogger("mpa").setLevel("ERROR")
     spent, found = clock(lambda: mpa.read_configurations(path))
     unit = 1 if sys.platform == "darwin" else 1024
     return spent, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit, found.nbytes

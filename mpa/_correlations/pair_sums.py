@@ -23,6 +23,7 @@ balls or fractions.
 """
 
 import functools
+import itertools
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -40,6 +41,7 @@ from mpa._runtime.portable import log_fraction
 from mpa._runtime.workers import Workers, spans
 
 _ENTRIES = 2**18  # in the arrays of one step
+_THREADED = 3e6  # terms at one distance; with fewer, threads only wait for the interpreter
 _NEGLIGIBLE = 1e-70  # floats below it are dropped, as their products would be slow subnormals
 
 
@@ -141,7 +143,9 @@ def sums(pairs: Pairs, distances: Integers, one: Any) -> Array:
                 factors = _factors(batch, cuts.shifts[rows[-1]], distances[rows[-1]], one)
                 task = functools.partial(_at_distance, batch, factors, one, workers)
                 tasks = ((int(distances[n]), _Cuts(*(int(c[n]) for c in cuts))) for n in rows)
-                for row, values in zip(rows, workers.map(task, tasks), strict=True):
+                terms = len(batch.lower) * np.mean((cuts.kept * cuts.shifts * cuts.width)[rows])
+                run: Any = workers.map if terms > _THREADED else itertools.starmap
+                for row, values in zip(rows, run(task, tasks), strict=True):
                     result[row, :, start : start + starts.step] = values
                     workers.advance(1 / len(rows))
     return result
