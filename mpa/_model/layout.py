@@ -16,7 +16,8 @@ An anchor with a symmetry gives a class several slots, of which `slots` names th
 import itertools
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 
@@ -53,6 +54,11 @@ class Layout:
         self.rows = count((self.by_level[0], self.sites - self.by_level[0]))
         self.row_size = formulas.configurations(self.by_level[1:])
         self.size = self.rows * self.row_size
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "cyclic" not in state:
+            self.__class__ = _FirstLayout
+        self.__dict__ = {"cyclic": True} | {key: state[key] for key in state.keys() - {"tables"}}
 
     def mirrored(self) -> "Layout":
         """The same slots for the words with both sites and labels in reverse order."""
@@ -91,6 +97,24 @@ class Layout:
         with jit.job(words.size * timings.LAYOUT_SITE):
             _spell(start, levels[0], levels[1], *self._digits, self.anchors.ranks, words)
         return words[:, ::-1] if self.reverse else words
+
+
+class _FirstLayout(Layout):
+    """That in pickles from the time of format 1, which ranks the complement of each set."""
+
+    def slots(self, words: Array) -> Array:
+        flat = Layout(self.counts, self.order, self.reverse, cyclic=False)
+        turned = (flat.slots(np.roll(words, turn, axis=1)) for turn in range(self.sites))
+        ranks, places = np.divmod(flat.size - 1 - reduce(np.maximum, turned), self.row_size)
+        rows = subsets.necklaces(self.sites, self.sites - self.by_level[0]).ranks
+        return np.searchsorted(rows, ranks) * self.row_size + places
+
+
+class _Tables(tuple[Any, ...]):
+    """Those pickles name this class, and nothing reads it."""
+
+    def __new__(cls, *fields: Any) -> "_Tables":
+        return super().__new__(cls)
 
 
 def layout_cost(counts: Counts, anchor: int | None = None, cyclic: bool = True) -> Cost:

@@ -1,3 +1,4 @@
+import gzip
 import hashlib
 import json
 import os
@@ -111,3 +112,15 @@ def test_a_failed_save_leaves_the_old_file(path, monkeypatch, error):
         mpa.Ring([1, 1, 1], q=0.3).distribution().save(path)
     assert list(path.parent.iterdir()) == [path]
     assert path.read_bytes() == b"old"
+
+
+def test_pickles_from_the_time_of_format_1(tmp_path):
+    data = (Path(__file__).parents[1] / "data/format1-results.pickle.gz").read_bytes()
+    ring, laws, f = pickle.loads(pickle.dumps(pickle.loads(gzip.decompress(data))))
+    assert ring.probability("1433...") == pytest.approx(laws[1]["1433..."], rel=1e-13)
+    for law in laws:
+        law.save(tmp_path / "law.mpa")
+        fresh = mpa.Ring(law.counts, law.sites, q=law.q).distribution().probabilities()
+        for each in law, mpa.load(tmp_path / "law.mpa"):
+            assert each.probabilities().astype(float) == pytest.approx(fresh, rel=1e-13, abs=0)
+    assert f.to_json() == mpa.rational_functions([2, 1, 2], 6).reduced().to_json()
