@@ -3,7 +3,7 @@
 import contextvars
 import itertools
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from typing import Any, Self, TypeVar
 
@@ -12,7 +12,7 @@ from mpa._runtime.machine import cores as cores
 
 Result = TypeVar("Result")
 
-SHORTEST_TASK = 3e-4  # seconds of work that are worth another thread
+SHORTEST_TASK = 1.5e-3  # seconds of work that are worth another thread
 _REMOTE_WINDOW = 256  # tasks in flight on an executor whose size is unknown
 
 
@@ -74,30 +74,57 @@ class Workers:
         first = list(itertools.islice(waiting, 2))
         waiting = itertools.chain(first, waiting)
         if self._executor is not None:
-            return _in_order(self._executor, task, waiting, _REMOTE_WINDOW)
+            return _in_order(self._executor.submit, task, waiting, _REMOTE_WINDOW)
         if len(first) < 2 or self.threads == 1 or is_small():
             return itertools.starmap(task, waiting)
-        self._pool = self._pool or ThreadPoolExecutor(self.threads, "mpa")
-        context = contextvars.copy_context()  # with the job's decision to compile
-
-        def in_context(*each: Any) -> Result:
-            return context.copy().run(task, *each)
-
-        return _in_order(self._pool, in_context, waiting, 2 * self.threads)
+        return _in_order(self._submit, task, waiting, 2 * self.threads)
 
     def cover(self, task: Callable[[int, int], object], total: int, seconds: float) -> None:
         """Run task(start, stop) over range(total), which takes about `seconds`, and advance."""
         shares = min(6 * self.threads, 1 + int(seconds / SHORTEST_TASK)) if self.threads > 1 else 1
         pieces = max(shares, int(seconds / 0.05))
         size = max(1, -(-total // pieces))
-        for (start, stop), _ in zip(
-            spans(total, size), self.map(task, spans(total, size)), strict=True
-        ):
-            self.advance(seconds * (stop - start) / total)
+        self.share(task, list(spans(total, size)), seconds)
+
+    def share(
+        self, task: Callable[..., object], arguments: Sequence[tuple[Any, ...]], seconds: float
+    ) -> None:
+        """Run tasks that have no result, in any order, and advance by `seconds` in all.
+
+        The calling thread takes tasks too, so it never waits for another one to wake up.
+        """
+        waiting = deque(arguments)
+
+        def work() -> None:
+            try:
+                while (each := _taken(waiting)) is not None:
+                    task(*each)
+                    self.advance(seconds / len(arguments))
+            finally:
+                waiting.clear()  # after a failure, the others stop too
+
+        others = 0 if is_small() else min(self.threads, len(waiting)) - 1
+        helpers = [self._submit(work) for _ in range(others)]
+        work()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+
+    def _submit(self, task: Callable[..., Result], *arguments: Any) -> Future[Result]:
+        """To a thread, with the job's decision to compile."""
+        self._pool = self._pool or ThreadPoolExecutor(self.threads, "mpa")
+        return self._pool.submit(contextvars.copy_context().run, task, *arguments)
+
+
+def _taken(waiting: deque[Result]) -> Result | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
 
 
 def _in_order(
-    executor: Executor,
+    submit: Callable[..., Future[Result]],
     task: Callable[..., Result],
     arguments: Iterator[tuple[Any, ...]],
     window: int,
@@ -105,7 +132,7 @@ def _in_order(
     running: deque[Future[Result]] = deque()
     try:
         for each in arguments:
-            running.append(executor.submit(task, *each))
+            running.append(submit(task, *each))
             if len(running) >= window:
                 yield running.popleft().result()
         while running:

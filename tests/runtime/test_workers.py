@@ -1,4 +1,5 @@
 import multiprocessing
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import mpa
+from mpa._runtime.workers import Workers
 
 RING = mpa.Ring([1] * 8, q="1/3")
 SIZE = 50_000  # several chunks
@@ -76,3 +78,20 @@ class Flaky(ThreadPoolExecutor):
 def test_a_failed_task_raises(call):
     with Flaky(2) as pool, pytest.raises(ZeroDivisionError):
         call(pool)
+
+
+@pytest.mark.parametrize("failing", ["mpa", "MainThread"])
+def test_shared_tasks_run_once_and_a_failure_in_any_thread_is_raised(failing, monkeypatch):
+    monkeypatch.setenv("MPA_THREADS", "2")
+    done, both = [], threading.Barrier(2, timeout=30)
+
+    def fail():
+        both.wait()
+        if threading.current_thread().name.startswith(failing):
+            raise KeyError(failing)
+
+    with Workers("test") as workers:
+        workers.share(done.append, [(n,) for n in range(1000)], 1)
+        assert sorted(done) == list(range(1000))
+        with pytest.raises(KeyError, match=failing):
+            workers.share(fail, [(), ()], 1)

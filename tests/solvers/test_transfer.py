@@ -303,6 +303,7 @@ def test_thirteen_labels_fit_in_ten_gigabytes(monkeypatch):
 
 
 def test_the_number_of_threads_changes_nothing(monkeypatch):
+    monkeypatch.setattr("mpa._runtime.workers.SHORTEST_TASK", 1e-6)
     found = []
     for threads in "1", "5":
         monkeypatch.setenv("MPA_THREADS", threads)

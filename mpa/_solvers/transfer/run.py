@@ -140,8 +140,7 @@ def _in_batches(
     if route.side_by_side(top):
         alone = setting._replace(workers=Workers())
         seconds = route.step_seconds(counts, len(old), len(new))
-        for _ in setting.workers.map(batch, ((*each, alone) for each in batches)):
-            setting.workers.advance(seconds / len(children))
+        setting.workers.share(batch, [(*each, alone) for each in batches], seconds)
     else:
         for each in batches:
             batch(*each, setting)
