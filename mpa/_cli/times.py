@@ -71,9 +71,13 @@ def _find(samples: Samples, given: str | None, option: str, *roles: columns.Role
 
 def _run_names(samples: Samples, given: str | None) -> Array | None:
     """Columns such as seed and replica name a run together."""
-    found = [each.values for each in _candidates(samples, given, "--run-column", "run")]
-    codes = [np.unique(values, return_inverse=True)[1] for values in found]
-    return np.unique(codes, return_inverse=True, axis=1)[1].ravel() if found else None
+    names = None
+    for column in _candidates(samples, given, "--run-column", "run"):
+        codes = np.unique(column.values, return_inverse=True)[1]
+        if names is not None:
+            codes = np.unique(names * len(codes) + codes, return_inverse=True)[1]
+        names = codes
+    return names
 
 
 def _clock(samples: Samples, given: str | None) -> _Column | None:
@@ -113,9 +117,11 @@ def _gaps(clock: _Column, order: Array, runs: Array) -> Array:
 
 
 def _is_even(clock: _Column | None, order: Array, runs: Array) -> bool:
-    gaps = np.diff(clock.values[order])[np.diff(runs[order]) == 0] if clock else np.zeros(0)
-    if clock and clock.is_text:
+    if clock is None:
+        return True
+    if clock.is_text:
         return False
+    gaps = np.diff(clock.values[order])[np.diff(runs[order]) == 0]
     return not len(gaps) or bool(gaps.std() <= 0.01 * gaps.mean())
 
 

@@ -58,13 +58,8 @@ def correlation(frame: Frame, job: Job, distance: Any) -> Array:
     single = isinstance(distance, str) or not isinstance(distance, Iterable)
     single |= getattr(distance, "ndim", 1) == 0
     if isinstance(distance, range):
-        _require_room(
-            frame,
-            job,
-            max(0, (distance.stop - distance.start) // distance.step),
-            2,
-            "This correlation",
-        )
+        rows = max(0, (distance.stop - distance.start) // distance.step)  # len() can overflow
+        _require_room(frame, job, rows, 2, "This correlation")
     given = [distance] if single else inputs.sequence(distance, "distance", "[1, 2, 5]")
     name, sign = "distance" if single else "each distance", -1 if frame.reverse else 1
     distances = [sign * inputs.whole(each, name, -math.inf) for each in given]

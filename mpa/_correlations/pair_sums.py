@@ -23,7 +23,6 @@ balls or fractions.
 """
 
 import functools
-import itertools
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -144,8 +143,8 @@ def sums(pairs: Pairs, distances: Integers, one: Any) -> Array:
                 task = functools.partial(_at_distance, batch, factors, one, workers)
                 tasks = ((int(distances[n]), _Cuts(*(int(c[n]) for c in cuts))) for n in rows)
                 terms = len(batch.lower) * np.mean((cuts.kept * cuts.shifts * cuts.width)[rows])
-                run: Any = workers.map if terms > _THREADED else itertools.starmap
-                for row, values in zip(rows, run(task, tasks), strict=True):
+                workers.threads = cores() if terms > _THREADED else 1
+                for row, values in zip(rows, workers.map(task, tasks), strict=True):
                     result[row, :, start : start + starts.step] = values
                     workers.advance(1 / len(rows))
     return result

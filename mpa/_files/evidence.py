@@ -79,12 +79,16 @@ def is_header(first: Row, rows: Sequence[Row], named: bool) -> bool | None:
         alone = named and bool(rows) and all(map(is_value, rows[0]))
         return any(map(columns.role, texts)) or indexed or alone
     shorter = {len(row) for row in rows} == {len(first) + 1}
-    by_r = len(rows) > 2 and counts_up(column, 1) and alike(row[1:] for row in rows)
-    if shorter and counts_up(first, 0, 1) and (named or by_r or counts_up(column, 0)):
-        return True
-    numbers = sorted(map(_label, first))
-    consecutive = numbers == [*range(numbers[0], numbers[0] + len(first))] if first else False
-    if consecutive and not counts_up(first, 0) and len(rows) >= MANY and len(rows[0]) > 1:
+    if shorter and counts_up(first, 0, 1):
+        by_r = len(rows) > 2 and counts_up(column, 1) and alike(row[1:] for row in rows)
+        if named or by_r or counts_up(column, 0):
+            return True
+    if (
+        len(rows) >= MANY
+        and len(rows[0]) > 1
+        and not counts_up(first, 0)
+        and _are_consecutive(first)
+    ):
         odd = len(first) == len(rows[0]) and alike(rows) and not alike([first, rows[0]])
         return None if odd else False
     if not counts_up(first, 0) or (rows and len(first) not in (1, len(rows[0]), len(rows[0]) - 1)):
@@ -95,6 +99,12 @@ def is_header(first: Row, rows: Sequence[Row], named: bool) -> bool | None:
         if len(rows) > 1:
             return None
     return (rows and differs(first, rows)) or None
+
+
+def _are_consecutive(cells: Row) -> bool:
+    """In any order."""
+    numbers = sorted(map(_label, cells))
+    return numbers == [*range(numbers[0], numbers[0] + len(numbers))]
 
 
 def period(first: Row, rows: Sequence[Row]) -> int:

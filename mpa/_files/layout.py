@@ -86,13 +86,13 @@ def _by_name(rows: Sequence[Row], names: Row, index: bool | None) -> Sequence[in
     others = _others(found, len(names))
     if others and not index and evidence.are_sites(rows, others):
         return range(len(names))
-    for n in columns.doubtful(names, found):
-        if n >= first:
-            table = evidence.as_labels(rows, len(names))
-            try:
+    if doubtful := [n for n in columns.doubtful(names, found) if n >= first]:
+        table = evidence.as_labels(rows, len(names))
+        try:
+            for n in doubtful:
                 columns.require_no_site(names[n], table[:, n], table[:, found])
-            except ValueError as error:
-                raise ValueError(f"{error}; {remedy}") from None
+        except ValueError as error:
+            raise ValueError(f"{error}; {remedy}") from None
     if len(found) == 1 and all(len("".join(row[found[0] :][:1])) < 2 for row in rows):
         raise ValueError(f"only {shorten(names[found[0]], 30)!r} may be a site; {remedy}")
     return found

@@ -45,9 +45,9 @@ def _factored(element: Element) -> tuple[Any, list[tuple[Element, int]]]:
     """One symbol goes by itself: with two, python-flint 0.9 overflows on large coefficients."""
     from flint import fmpz_poly
 
-    terms = {sum(powers): value for powers, value in _pairs(element)}
     if min(degrees := element.degrees()) > 0:
         return element.factor()
+    terms = {sum(powers): value for powers, value in _pairs(element)}
     constant, factors = fmpz_poly([terms.get(n, 0) for n in range(max(terms) + 1)]).factor()
     symbol = polynomials().gens()[degrees[1] > 0]
     return constant, [

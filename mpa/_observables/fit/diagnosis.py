@@ -83,13 +83,11 @@ def mistakes(frame: Frame, ring: Plain, words: Array, pairs: Pairs) -> list[str]
     if ring.types < 2 or (pvalue := _pvalue(pairs)) >= _FITS:
         return []
     readings = [(False, pairs)]
-    if frame.all_counts[-1]:  # without holes, the other order is the other drift
+    if not frame.is_full:  # without holes, the other order is the other drift
         order = np.append(np.arange(ring.types)[::-1], ring.types)
         other_ring = ring._replace(counts=(*ring.counts[-2::-1], ring.counts[-1]))
-        groups = grouping(other_ring, FINE)
-        readings.append(
-            (True, Pairs.of(other_ring, order.astype(words.dtype)[words], pairs.blocks, groups))
-        )
+        groups = grouping(other_ring, FINE)[order]
+        readings.append((True, Pairs.of(ring, words, pairs.blocks, groups)))
     for attempts in zip(*(_candidates(each) for _, each in readings), strict=True):
         notes = []
         for (reordered, each), (q, mirrored) in zip(readings, attempts, strict=True):

@@ -51,9 +51,10 @@ def judge(
             arguments.require_time_order(ring, words, weights)
             fit, pairs = _trajectory(ring, words, line)
             correlation, hints = 0.0, arguments.unused_runs(samples) if runs is None else []
-            timing = [] if weights is None else diagnosis.shifted_times(ring, words, line)
         if weights is None:
             timing = diagnosis.jump_chain(words)
+        else:
+            timing = diagnosis.shifted_times(ring, words, line)
         hints += timing
         if correlation > _PLAIN_CORRELATION:
             warnings.warn(diagnosis.dependence(correlation), DependenceWarning, stacklevel=3)
