@@ -11,8 +11,9 @@ from unittest import mock
 import numpy as np
 
 import mpa
-from mpa._model.inputs import Method
-from mpa._runtime.jit import Array, kernel
+from mpa._numbers.arrays import Array
+from mpa._reading.inputs import Method
+from mpa._runtime.jit import kernel
 from mpa._runtime.machine import cores
 from mpa._solvers.transfer import exchange, rotation
 

@@ -4,14 +4,18 @@ Start from `Ring`, `Line` or `rational_functions`. Names in backticks such as `a
 labels of J. B. Martin, "Stationary distributions of the multi-type ASEP", arXiv:1810.10650.
 """
 
+from mpa import _moved
+
 __version__ = "0.1.0"
+
+_moved.install()
 
 TYPE_CHECKING = False  # importing it would take longer than all else here
 if TYPE_CHECKING:
     from mpa._public import *  # noqa: F403
     from mpa._public import __all__ as __all__
 else:
-    # Importing this file loads nothing, so the command can catch a Ctrl-C while the rest loads.
+    # Importing this file loads little, so the command can catch a Ctrl-C while the rest loads.
     del TYPE_CHECKING
 
     def __getattr__(name):

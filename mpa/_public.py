@@ -11,22 +11,22 @@ from mpa._algebra.operators import (
 )
 from mpa._algebra.relations import check_algebra, check_relations, check_two_type_algebra
 from mpa._algebra.residuals import Report
-from mpa._files.rows import read_configurations
-from mpa._lines.convoys import Convoys
-from mpa._lines.line import Line
-from mpa._model.words import translate
-from mpa._observables.cross_check import CrossCheck
-from mpa._observables.fit import Fit
+from mpa._models.convoys import Convoys
+from mpa._models.line import Line
+from mpa._models.ring import Ring
+from mpa._models.weighted_ring import WeightedRing
 from mpa._queues.diagrams import Diagram
 from mpa._queues.queue import Queue
+from mpa._reading.rows import read_configurations
+from mpa._reading.words import translate
 from mpa._results.distribution import Distribution
 from mpa._results.loading import load
 from mpa._results.marginal import RationalMarginal, rational_marginal
 from mpa._results.rational import RationalFunctions, rational_functions
-from mpa._ring import Ring
 from mpa._runtime.budget import Cost, TooLargeError
 from mpa._solvers.truncation import TruncationWarning
-from mpa._weighted_ring import WeightedRing
+from mpa._validation.cross_check import CrossCheck
+from mpa._validation.fit import Fit
 
 __all__ = [
     "Convoys",

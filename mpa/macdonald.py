@@ -9,8 +9,8 @@ from mpa._macdonald import polynomial as _polynomial
 from mpa._macdonald.coefficient import Coefficient
 from mpa._macdonald.parameters import PoleError
 from mpa._macdonald.polynomial import Polynomial
-from mpa._model.inputs import Number as _Number
-from mpa._model.inputs import Wholes as _Wholes
+from mpa._reading.inputs import Number as _Number
+from mpa._reading.inputs import Wholes as _Wholes
 
 __all__ = ["Coefficient", "PoleError", "Polynomial", "asep", "symmetric"]
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import mpa
 
 PACKAGE = Path(mpa.__file__).parent
-LAYERS = "_runtime _model _files _algebra _queues _solvers _lines _correlations"
-LAYERS += " _observables _results _base _ring _weighted_ring _macdonald macdonald"
+LAYERS = "_moved _runtime _numbers _text _reading _states _algebra _queues _solvers _lines"
+LAYERS += " _speeds _segment _correlations _validation _results _models _macdonald macdonald"
 LAYERS += " _pictures plot _public __init__ _cli __main__"
 
 
@@ -29,7 +29,7 @@ def imports():
 def test_imports_run_one_way():
     graph, layer = imports(), LAYERS.split().index
     graphlib.TopologicalSorter(graph).prepare()  # raises on a cycle
-    assert "_solvers.methods" in graph["_base"]
+    assert "_solvers.methods" in graph["_models.ring_base"]
     for name, others in graph.items():
         assert all(layer(other.split(".")[0]) <= layer(name.split(".")[0]) for other in others), (
             name

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import mpa
-from mpa._files import archive
+from mpa._results import archive
 
 CALLS = {
     "sample": lambda q: mpa.Ring([1, 2, 1], 6, q=q).sample(50, 0),

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import mpa
-from mpa._model.inputs import Method
+from mpa._reading.inputs import Method
 from mpa._solvers.methods import METHODS
 
 PROGRAM = """

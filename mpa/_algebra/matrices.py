@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mpa._model.inputs import refuse_masked
+from mpa._reading.inputs import refuse_masked
 
 Matrix: TypeAlias = Any
 

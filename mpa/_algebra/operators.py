@@ -17,10 +17,11 @@ import numpy as np
 
 from mpa._algebra import matrices
 from mpa._algebra.matrices import Matrix
-from mpa._model import formulas, words
-from mpa._model.inputs import Number, Whole, parameter, positive, sequence, whole
+from mpa._numbers import q_numbers
+from mpa._numbers.arithmetic import Numbers, precise
+from mpa._reading import words
+from mpa._reading.inputs import Number, Whole, parameter, positive, sequence, whole
 from mpa._runtime import spelling, timings
-from mpa._runtime.arithmetic import Numbers, precise
 from mpa._runtime.budget import Budget, Cost, magnitude
 
 HOLE = math.inf
@@ -35,7 +36,7 @@ def _levels(q: Number, dim: Whole, exact: bool, budget: Budget) -> tuple[list[An
     budget.require(cost, f"An oscillator with {dim} levels", "lower dim")
     with precise():
         base: Any = read.require_exact("q") if exact else Numbers().scalar(read.value)
-        powers = formulas.powers(base, dim + 1)
+        powers = q_numbers.powers(base, dim + 1)
         if not exact and math.isinf(powers[-1]):
             remedy = spelling.option("exact", True)
             raise ValueError(f"q^dim overflows for q = {q} and dim = {dim}; use {remedy}")

@@ -12,11 +12,11 @@ from mpa._algebra import matrices as matrix_tools
 from mpa._algebra import operators as ansatz
 from mpa._algebra.matrices import Matrix
 from mpa._algebra.residuals import Checker, Grid, Report, Term
-from mpa._model import inputs
-from mpa._model.inputs import Number, Whole
+from mpa._numbers.arrays import Array
+from mpa._reading import inputs
+from mpa._reading.inputs import Number, Whole
 from mpa._runtime import jit, timings
 from mpa._runtime.budget import Budget, Cost, magnitude
-from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers, cores
 
 Relations = dict[str, list[Term]]

@@ -12,9 +12,10 @@ import numpy as np
 
 from mpa._algebra import matrices
 from mpa._algebra.matrices import Matrix
-from mpa._runtime import display
-from mpa._runtime.jit import Array, helper, kernel
+from mpa._numbers.arrays import Array
+from mpa._runtime.jit import helper, kernel
 from mpa._runtime.workers import spans
+from mpa._text import display
 
 _UNDERFLOW = 1e-290  # entries below this have lost their relative accuracy
 _BLOCK_ROWS = 2**12

@@ -19,12 +19,12 @@ from mpa._cli.flags import (
     ring_of,
     solver,
 )
-from mpa._model import inputs
-from mpa._results.polynomials import product, text
+from mpa._reading import inputs
 from mpa._results.rational import INTEGERS
-from mpa._runtime import display
 from mpa._runtime.budget import Budget
 from mpa._runtime.workers import Workers, spans
+from mpa._text import display
+from mpa._text.polynomials import product, text
 
 _WHOLE_TABLE, _SHORT_TABLE = 1000, 20  # rows
 _RELATION_LEVELS = {2: 8, 3: 6, 4: 4}

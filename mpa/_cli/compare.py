@@ -7,9 +7,9 @@ from typing import Any
 import mpa
 from mpa._cli import flags, output, reading, times
 from mpa._cli.flags import BUDGET, EXAMPLE, RING, flag, limits, ring_of
-from mpa._model import inputs
-from mpa._observables.fit.verdict import DependenceWarning
-from mpa._runtime.jit import Array
+from mpa._numbers.arrays import Array
+from mpa._reading import inputs
+from mpa._validation.fit.verdict import DependenceWarning
 
 _FLAGS = {
     **reading.FLAGS,

@@ -13,11 +13,10 @@ import mpa
 from mpa._cli import flags, output
 from mpa._cli.commands import rows_shown, rows_wanted, say_rest
 from mpa._cli.flags import BUDGET, flag, limits, number, ring_of
-from mpa._correlations import door
-from mpa._model import inputs, words
-from mpa._model.system import Frame
-from mpa._runtime import display
-from mpa._runtime.jit import Array
+from mpa._numbers.arrays import Array
+from mpa._reading import inputs, words
+from mpa._states.system import Frame
+from mpa._text import display
 
 _QUESTIONS = "distance", "window", "profile", "word"
 
@@ -126,7 +125,7 @@ def _pairs(frame: Frame, options: Namespace) -> _Listing:
 
 
 def _profile(frame: Frame, options: Namespace) -> _Listing:
-    seen = door.checked_label(frame, options.profile)
+    seen = frame.lattice.checked_label(options.profile)
     table = ring_of(options).profile(seen, exact=options.exact, **limits(options))
     return _Listing(
         f"given the label {seen} at site 0",

@@ -15,8 +15,8 @@ from mpa._macdonald.expansion import Value
 from mpa._macdonald.notation import TEXT
 from mpa._macdonald.polynomial import Polynomial, written
 from mpa._macdonald.shapes import Parts
-from mpa._runtime import display
 from mpa._runtime.budget import Budget
+from mpa._text import display
 
 _OWN = {
     "symmetric": flags.flag("P of a partition, in place of F", action="store_true"),

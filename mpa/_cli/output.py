@@ -9,9 +9,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from mpa._runtime import display
-from mpa._runtime.display import joined as joined
-from mpa._runtime.jit import on_terminal
+from mpa._runtime.machine import on_terminal
+from mpa._text import display
+from mpa._text.display import joined as joined
 
 _ALIGNED_ROWS = 1000  # that set the widths of a table
 

@@ -9,7 +9,7 @@ from typing import Any
 from mpa import plot
 from mpa._cli import compare, flags, output, reading, times
 from mpa._cli.flags import EXAMPLE, RING, require_folder, ring_of
-from mpa._files.archive import replacing
+from mpa._results.archive import replacing
 from mpa._runtime.extras import require
 
 _SAMPLES = 10_000

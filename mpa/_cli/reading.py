@@ -8,12 +8,11 @@ import numpy as np
 import mpa
 from mpa._cli import output
 from mpa._cli.flags import answer, flag, limits
-from mpa._files import rows
-from mpa._files.json_tables import ORIENTS
-from mpa._files.options import Options, entries
-from mpa._model import columns, words
+from mpa._numbers.arrays import Array
+from mpa._reading import columns, rows, words
+from mpa._reading.json_tables import ORIENTS
+from mpa._reading.options import Options, entries
 from mpa._runtime.budget import Budget
-from mpa._runtime.jit import Array
 from mpa._runtime.workers import spans
 
 HOW = "columns header index-column member orient"

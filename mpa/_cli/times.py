@@ -9,10 +9,10 @@ import mpa
 from mpa._cli import output
 from mpa._cli.flags import flag
 from mpa._cli.reading import Samples
-from mpa._model import columns
-from mpa._observables.fit import trajectory
-from mpa._runtime.display import shorten
-from mpa._runtime.jit import Array
+from mpa._numbers.arrays import Array
+from mpa._reading import columns
+from mpa._text.display import shorten
+from mpa._validation.fit import trajectory
 
 HOW = "rows time-column duration-column run-column"
 FLAGS = {

@@ -8,9 +8,8 @@ import numpy as np
 
 import mpa
 from mpa._cli import flags, output, reading
-from mpa._files import rows
-from mpa._model import inputs, words
-from mpa._runtime.jit import Array
+from mpa._numbers.arrays import Array
+from mpa._reading import inputs, rows, words
 
 
 def register(group: Any) -> None:

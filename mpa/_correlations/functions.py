@@ -4,13 +4,14 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from mpa._correlations import marginals, merging, window_costs, windows
+from mpa._correlations import marginals, merging
 from mpa._correlations.merging import Route
-from mpa._model import formulas
-from mpa._model.system import Counts, Plain
+from mpa._correlations.window import window_costs, windows
 from mpa._runtime.budget import OUT_OF_REACH, Budget
 from mpa._runtime.spelling import either
 from mpa._solvers.job import Job
+from mpa._states import formulas
+from mpa._states.system import Counts, Plain
 
 _MOST_PARTICLES = 200  # with more on the last line, the digits below are past any budget
 

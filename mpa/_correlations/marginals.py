@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from mpa._correlations import merging, pairs, window_costs, windows
+from mpa._correlations import merging
 from mpa._correlations.merging import Route
-from mpa._model.system import counts_text
+from mpa._correlations.pair import pairs
+from mpa._correlations.window import window_costs, windows
+from mpa._numbers.arrays import Array
 from mpa._runtime import timings
 from mpa._runtime.budget import Cost, magnitude, out_of_reach
-from mpa._runtime.jit import Array
 from mpa._runtime.spelling import call, either, option
 from mpa._solvers import methods
 from mpa._solvers.job import Job
+from mpa._states.system import counts_text
 
 _MOST_SIGNED_SITES = 8  # for inclusion and exclusion, which has 2^r terms
 _RELATIVE_SITES = 4  # so many consecutive sites are promised a small relative error

@@ -13,16 +13,16 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from mpa._correlations import arcs
-from mpa._model import enumeration, formulas
-from mpa._model.system import Plain
+from mpa._correlations.arc import arcs
+from mpa._numbers.arithmetic import Numbers, fraction_seconds, precise
+from mpa._numbers.arrays import Array
 from mpa._runtime import jit, timings
-from mpa._runtime.arithmetic import Numbers, fraction_seconds, precise
 from mpa._runtime.budget import Cost
-from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers
 from mpa._solvers import methods
 from mpa._solvers.job import Job
+from mpa._states import enumeration, formulas
+from mpa._states.system import Plain
 
 Event: TypeAlias = dict[int, range]  # the labels allowed at each site, from site 0 on
 

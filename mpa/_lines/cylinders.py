@@ -19,9 +19,9 @@ from typing import Any
 
 import numpy as np
 
-from mpa._model import formulas
+from mpa._numbers import q_numbers
+from mpa._numbers.arithmetic import Numbers, precise
 from mpa._runtime import timings
-from mpa._runtime.arithmetic import Numbers, precise
 from mpa._runtime.budget import Cost, magnitude
 from mpa._runtime.workers import Workers
 
@@ -77,8 +77,8 @@ def _two_types(lam: Fraction, mu: Fraction, word: list[int], q: Fraction, exact:
     with precise():
         scalar: Any = Fraction if exact else Numbers().scalar
         kind, base = object if exact else float, scalar(q)
-        powers = np.array(formulas.powers(base, len(word) + 1), kind)
-        gaps = np.array([scalar(1 - q) * b for b in formulas.brackets(base, len(word) + 1)], kind)
+        powers = np.array(q_numbers.powers(base, len(word) + 1), kind)
+        gaps = np.array([scalar(1 - q) * b for b in q_numbers.brackets(base, len(word) + 1)], kind)
         chances = lam * mu, lam * (1 - mu), (1 - lam) * mu, (1 - lam) * (1 - mu), mu - lam
         both, up, down, neither, unused = np.array(list(map(scalar, chances)), kind)
     state, alphas = powers[:1], 0
@@ -123,6 +123,6 @@ def _by_exchange(thresholds: Sequence[Fraction], word: Sequence[int], q: Fractio
     for label, count in Counter(word).items():
         lam, mu = thresholds[label : label + 2]
         total *= math.prod(
-            (1 - lam) * mu - lam * (1 - mu) * power for power in formulas.powers(q, count)
+            (1 - lam) * mu - lam * (1 - mu) * power for power in q_numbers.powers(q, count)
         )
     return total

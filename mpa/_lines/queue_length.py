@@ -9,10 +9,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from mpa._numbers.arrays import Array
+from mpa._numbers.portable import log_fraction
 from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost
-from mpa._runtime.jit import Array
-from mpa._runtime.portable import log_fraction
 from mpa._runtime.workers import spans
 
 _LOG_NEGLECTED = log_fraction(Fraction(1, 10**17))

@@ -18,11 +18,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mpa._lines import queue_length
-from mpa._runtime import jit, randomness, timings
-from mpa._runtime.arithmetic import Numbers, precise
+from mpa._numbers import randomness
+from mpa._numbers.arithmetic import Numbers, precise
+from mpa._numbers.arrays import Array
+from mpa._numbers.randomness import Geometric, geometrics, uniform
+from mpa._runtime import jit, timings
 from mpa._runtime.budget import Cost
-from mpa._runtime.jit import Array, kernel
-from mpa._runtime.randomness import Geometric, geometrics, uniform
+from mpa._runtime.jit import kernel
 from mpa._runtime.workers import Workers, spans
 
 DISTANCE = 1e-12  # in total variation

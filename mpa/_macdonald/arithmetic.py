@@ -13,8 +13,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from mpa._macdonald.parameters import Point, height
+from mpa._numbers.arrays import Array
 from mpa._runtime import timings
-from mpa._runtime.jit import Array
 
 Element: TypeAlias = Any  # fmpz or fmpz_mpoly, for which python-flint has no types
 

@@ -11,7 +11,7 @@ from mpa._macdonald import notation
 from mpa._macdonald.arithmetic import Element, polynomials
 from mpa._macdonald.notation import Factors, Pairs
 from mpa._macdonald.parameters import Point, PoleError, quotient
-from mpa._model.inputs import Number
+from mpa._reading.inputs import Number
 from mpa._runtime.extras import require
 
 if TYPE_CHECKING:

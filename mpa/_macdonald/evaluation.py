@@ -13,7 +13,7 @@ from mpa._macdonald.arithmetic import Exact, Rounded
 from mpa._macdonald.coefficient import Denominator
 from mpa._macdonald.index import TOO_MANY_CELLS, Index
 from mpa._macdonald.parameters import Point, PoleError, height, quotient
-from mpa._runtime.arithmetic import fraction_seconds
+from mpa._numbers.arithmetic import fraction_seconds
 from mpa._runtime.budget import Budget, Cost
 
 _INSTANT = 0.05  # seconds of exact work, below which floats would save nothing

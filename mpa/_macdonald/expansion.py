@@ -11,7 +11,7 @@ from mpa._macdonald.coefficient import Coefficient, Denominator
 from mpa._macdonald.index import TOO_MANY_CELLS, Index
 from mpa._macdonald.parameters import Point, PoleError, quotient
 from mpa._macdonald.shapes import Parts
-from mpa._runtime.arithmetic import fraction_seconds
+from mpa._numbers.arithmetic import fraction_seconds
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers
 

@@ -10,8 +10,9 @@ from mpa._macdonald import branching, hecke, notation, shapes
 from mpa._macdonald.arithmetic import Size
 from mpa._macdonald.parameters import Point, PoleError
 from mpa._macdonald.shapes import Parts
-from mpa._runtime import display, spelling
+from mpa._runtime import spelling
 from mpa._runtime.budget import out_of_reach
+from mpa._text import display
 
 _MOST_CELLS = 10**5  # past this, not even the estimate is quick
 

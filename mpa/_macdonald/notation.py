@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from mpa._runtime.display import integer, latex_number
+from mpa._text.display import integer, latex_number
 
 Pairs: TypeAlias = tuple[tuple[tuple[int, int], int], ...]  # ((a, b), c) for each c q^a t^b
 Factors: TypeAlias = tuple[tuple[Pairs, int], ...]  # with their powers

@@ -4,8 +4,8 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from mpa._model import inputs
-from mpa._model.inputs import Number, Parameter
+from mpa._reading import inputs
+from mpa._reading.inputs import Number, Parameter
 
 
 class PoleError(ValueError, ZeroDivisionError):

@@ -16,12 +16,13 @@ from mpa._macdonald.index import Index
 from mpa._macdonald.notation import LATEX, TEXT, Notation
 from mpa._macdonald.parameters import Point
 from mpa._macdonald.shapes import Parts
-from mpa._model import inputs
-from mpa._model.inputs import Number
-from mpa._runtime import display, spelling, timings
+from mpa._reading import inputs
+from mpa._reading.inputs import Number
+from mpa._runtime import spelling, timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.extras import require
 from mpa._runtime.workers import Workers
+from mpa._text import display
 
 if TYPE_CHECKING:
     import sympy

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
-from mpa._model import formulas
 from mpa._runtime.budget import magnitude
+from mpa._states import formulas
 
 Parts: TypeAlias = tuple[int, ...]
 

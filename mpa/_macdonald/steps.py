@@ -23,11 +23,11 @@ from mpa._macdonald import hecke, shapes
 from mpa._macdonald.arithmetic import Element, Exact, Size
 from mpa._macdonald.parameters import Point, height
 from mpa._macdonald.shapes import Parts
-from mpa._model import enumeration, formulas
+from mpa._numbers.arrays import Array
 from mpa._runtime import timings
 from mpa._runtime.budget import Cost, magnitude
-from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers
+from mpa._states import enumeration, formulas
 
 
 class _Line(NamedTuple):

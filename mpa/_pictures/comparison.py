@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from mpa._model import enumeration
-from mpa._model.words import Words
-from mpa._observables import fit
-from mpa._observables.fit import Fit, arguments, verdict
+from mpa._models.ring import Ring
+from mpa._numbers.arrays import Array
 from mpa._pictures import style
 from mpa._pictures.style import COLOURS, Axes
-from mpa._ring import Ring
+from mpa._reading.words import Words
 from mpa._runtime.budget import Budget
-from mpa._runtime.jit import Array
+from mpa._states import enumeration
+from mpa._validation import fit
+from mpa._validation.fit import Fit, arguments, verdict
 
 _MOST_NAMED = 30  # classes whose words are written on an axis
 _MOST_TICKS = 12  # groups of labels that are named, and whose z-scores may be written out

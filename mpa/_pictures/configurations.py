@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from mpa._model import inputs, words
-from mpa._model.inputs import Whole
-from mpa._model.words import Word
 from mpa._pictures import style
 from mpa._pictures.style import COLOURS, Axes
 from mpa._queues.diagrams import Diagram
+from mpa._reading import inputs, words
+from mpa._reading.inputs import Whole
+from mpa._reading.words import Word
 
 _MOST_CELLS = 2000
 

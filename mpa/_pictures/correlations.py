@@ -4,12 +4,11 @@ import itertools
 
 import numpy as np
 
-from mpa._correlations import door
-from mpa._model.inputs import Whole, whole
-from mpa._model.words import Label
+from mpa._models.ring import Ring
 from mpa._pictures import style
 from mpa._pictures.style import COLOURS, DASHES, Axes
-from mpa._ring import Ring
+from mpa._reading.inputs import Whole, whole
+from mpa._reading.words import Label
 
 _MOST_NAMED = 10  # labels that are written out, on an axis or in a legend
 _MOST_MARKED = 60  # sites
@@ -52,7 +51,7 @@ def profile(ring: Ring, label: Label | str, *, ax: "Axes | None" = None) -> Axes
 
     There is a curve for each label b of the other sites, or a heat map if there are more than ten.
     """
-    seen = door.checked_label(style.checked(ring)._frame, label)
+    seen = style.checked(ring)._lattice.checked_label(label)
     distances = np.arange(-((ring.sites - 1) // 2), ring.sites // 2 + 1)
     chances = ring.profile(seen)[distances]
     chances[distances == 0] = np.nan

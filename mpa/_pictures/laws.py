@@ -5,16 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mpa._model import enumeration, formulas, inputs
-from mpa._model.inputs import Number, Whole, Wholes
-from mpa._model.system import Frame
-from mpa._model.words import Word, Words, entries
+from mpa._models.ring import Ring
+from mpa._numbers.arrays import Array
 from mpa._pictures import style
 from mpa._pictures.style import COLOURS, DASHES, Axes
-from mpa._ring import Ring
-from mpa._runtime.jit import Array
+from mpa._reading import inputs
+from mpa._reading.inputs import Number, Whole, Wholes
+from mpa._reading.words import Word, Words, entries
 from mpa._solvers import truncation as bounds
 from mpa._solvers.job import Job
+from mpa._states import enumeration, formulas
+from mpa._states.system import Frame
 
 _MOST_CURVES = 12
 

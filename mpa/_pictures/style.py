@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from mpa._model.words import text
-from mpa._ring import Ring
-from mpa._runtime.display import shorten
+from mpa._models.ring import Ring
+from mpa._numbers.arrays import Array
+from mpa._reading.words import text
 from mpa._runtime.extras import require
-from mpa._runtime.jit import Array
+from mpa._text.display import shorten
 
 if TYPE_CHECKING:
     import matplotlib.axes

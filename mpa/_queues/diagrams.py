@@ -11,14 +11,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpa._model import formulas
-from mpa._model.system import Frame
+from mpa._numbers import q_numbers
+from mpa._numbers.arithmetic import Numbers, logarithm, precise
+from mpa._numbers.arrays import Array
 from mpa._queues import rules
 from mpa._runtime import timings
-from mpa._runtime.arithmetic import Numbers, logarithm, precise
 from mpa._runtime.budget import Cost, magnitude
-from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers
+from mpa._states import formulas
+from mpa._states.system import Frame
 
 _SHOWN_SITES, _SHOWN_LINES = 40, 20
 
@@ -88,7 +89,7 @@ class Diagram:
                 free.remove(service)
         with precise():
             base = q if exact else Numbers().scalar(q)
-            brackets = formulas.brackets(base, max(choices, default=0) + 1)
+            brackets = q_numbers.brackets(base, max(choices, default=0) + 1)
             total = math.prod((brackets[s] ** n for s, n in choices.items()), start=base * 0 + 1)
             for _, services in self._setting.lines:
                 total *= math.comb(frame.sites, services)

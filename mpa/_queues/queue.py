@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from mpa._model import formulas, inputs, words
-from mpa._model.inputs import Discipline, Number, Seed, Whole
-from mpa._model.words import Word
+from mpa._numbers.arithmetic import Numbers, fraction_seconds, precise
+from mpa._numbers.arrays import Array
 from mpa._queues import diagrams, rules
+from mpa._reading import inputs, words
+from mpa._reading.inputs import Discipline, Number, Seed, Whole
+from mpa._reading.words import Word
 from mpa._runtime import timings
-from mpa._runtime.arithmetic import Numbers, fraction_seconds, precise
 from mpa._runtime.budget import Budget, Cost
-from mpa._runtime.display import shorten
-from mpa._runtime.jit import Array
+from mpa._states import formulas
+from mpa._text.display import shorten
 
 _MOST_TYPES = 10**6
 

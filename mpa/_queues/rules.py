@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from mpa._model import formulas
-from mpa._model.inputs import choice
-from mpa._runtime.portable import log_fraction
-from mpa._runtime.randomness import cut_geometric
+from mpa._numbers import q_numbers
+from mpa._numbers.portable import log_fraction
+from mpa._numbers.randomness import cut_geometric
+from mpa._reading.inputs import choice
 
 DISCIPLINES = ("standard", "alternative")
 
@@ -30,7 +30,7 @@ def first_offer(free: Sequence[int], site: float, discipline: str) -> tuple[int,
 def service_law(free: Sequence[int], site: float, q: Any, discipline: str) -> list[Any]:
     """The chance that an arrival at `site` takes each of the free services."""
     start, forced = first_offer(free, site, discipline)
-    law = formulas.skip_law(q * 0 if forced else q, len(free))
+    law = q_numbers.skip_law(q * 0 if forced else q, len(free))
     return law[len(free) - start :] + law[: len(free) - start]
 
 

@@ -9,18 +9,19 @@ from typing import TYPE_CHECKING, Any, Generic, overload
 
 import numpy as np
 
-from mpa._files import archive
-from mpa._model import enumeration, formulas
-from mpa._model.inputs import Parameter, Whole, whole
-from mpa._model.system import Frame
-from mpa._model.words import ManyWords, OneWord, Word, Words, label_type, text
-from mpa._runtime import display, jit, timings
+from mpa._numbers import integers
+from mpa._numbers.arrays import Array
+from mpa._reading.inputs import Parameter, Whole, whole
+from mpa._reading.words import ManyWords, OneWord, Word, Words, label_type, text
+from mpa._results import archive
+from mpa._runtime import jit, timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.extras import require
-from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers, spans
-from mpa._solvers import integers
 from mpa._solvers.job import Table, stored_batches
+from mpa._states import enumeration, formulas
+from mpa._states.system import Frame
+from mpa._text import display
 
 if TYPE_CHECKING:
     import pandas

@@ -6,19 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from mpa._files import archive
-from mpa._files.archive import DamageError, Reader
-from mpa._model import formulas, inputs
-from mpa._model.inputs import Parameter
-from mpa._model.layout import Layout, layout_cost
-from mpa._model.system import Frame
+from mpa._numbers import integers
+from mpa._numbers.arrays import Array
+from mpa._reading import inputs
+from mpa._reading.inputs import Parameter
+from mpa._results import archive
+from mpa._results.archive import DamageError, Reader
 from mpa._results.distribution import Distribution
 from mpa._results.rational import RationalFunctions, is_divisor
 from mpa._runtime.budget import Budget, Cost, TooLargeError
-from mpa._runtime.jit import Array
-from mpa._solvers import integers
 from mpa._solvers.job import Table, stored_batches
 from mpa._solvers.methods import MOST_LABELS
+from mpa._states import formulas
+from mpa._states.layout import Layout, layout_cost
+from mpa._states.system import Frame
 
 _KINDS = ("distribution", "exact distribution", "rational functions")
 

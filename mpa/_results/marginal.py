@@ -5,14 +5,15 @@ from typing import Any, overload
 
 import numpy as np
 
-from mpa._correlations import functions, scalars
-from mpa._model import inputs
-from mpa._model.inputs import Number, Whole, Wholes
-from mpa._model.system import Frame
-from mpa._model.words import Word
-from mpa._results import polynomials
+from mpa._correlations import functions
+from mpa._numbers import scalars
+from mpa._reading import inputs
+from mpa._reading.inputs import Number, Whole, Wholes
+from mpa._reading.words import Word
 from mpa._runtime.budget import Budget
-from mpa._runtime.display import shorten
+from mpa._states.system import Frame
+from mpa._text import polynomials
+from mpa._text.display import shorten
 
 _LATEX_DEGREE = 30  # beyond this a notebook shows text
 
@@ -94,7 +95,7 @@ def rational_marginal(
     (1 + 3q) / (24 (1 + q))
     """
     frame, budget = Frame.of(counts, sites), Budget(max_memory, max_seconds)
-    labels = frame.pattern(word, None)
+    labels = frame.lattice.pattern(word, None)
     if labels is None:
         return RationalMarginal([0], [1])
     return RationalMarginal(*functions.quotient(frame.plain_counts, list(labels.values()), budget))

@@ -8,20 +8,21 @@ from concurrent.futures import Executor
 from fractions import Fraction
 from typing import Any, Literal, overload
 
-from mpa._files import archive
-from mpa._model import enumeration, formulas, inputs
-from mpa._model.inputs import Number, Whole, Wholes
-from mpa._model.layout import Layout
-from mpa._model.system import Counts, Frame
-from mpa._model.words import Word, text
-from mpa._results import polynomials
-from mpa._runtime import display, spelling
+from mpa._numbers import integers
+from mpa._numbers.arrays import Array
+from mpa._reading import inputs
+from mpa._reading.inputs import Number, Whole, Wholes
+from mpa._reading.words import Word, text
+from mpa._results import archive
+from mpa._runtime import spelling
 from mpa._runtime.budget import OUT_OF_REACH, Budget, Cost
-from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers, check_executor, spans
-from mpa._solvers import integers
 from mpa._solvers.methods import MOST_LABELS
 from mpa._solvers.transfer import modular
+from mpa._states import enumeration, formulas
+from mpa._states.layout import Layout
+from mpa._states.system import Counts, Frame
+from mpa._text import display, polynomials
 
 INTEGERS = ("number", "text")
 _BLOCK = 1024  # classes that are turned into Python integers together

@@ -1,1 +1,1 @@
-"""Compilation, arithmetic, budgets, workers and tables of text. Knows nothing of the ASEP."""
+"""Compilation, threads and budgets. This folder knows nothing of the ASEP."""

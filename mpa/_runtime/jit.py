@@ -15,14 +15,12 @@ from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from pathlib import Path
 from types import CodeType
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[Any]
-Floats: TypeAlias = NDArray[np.float64]
-Integers: TypeAlias = NDArray[np.int64]
+from mpa._runtime.machine import on_terminal
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _INTERPRETED_SECONDS = 4e-5  # of compiled running time; Python is some 2,000 times slower
@@ -108,13 +106,6 @@ def _notice() -> Iterator[None]:
         yield
     finally:
         timer.cancel()
-
-
-def on_terminal(stream: str = "stderr") -> bool:
-    try:
-        return bool(getattr(sys, stream).isatty())
-    except (AttributeError, OSError, ValueError):  # missing, closed, or replaced by a mere writer
-        return False
 
 
 def _called(function: Callable[..., Any]) -> set[Callable[..., Any]]:

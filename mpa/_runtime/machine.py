@@ -78,3 +78,11 @@ def _ulimit_memory() -> Iterator[float]:
         if limit != resource.RLIM_INFINITY:
             room = limit - getattr(psutil.Process().memory_info(), name)
             yield max(room - _RESERVED, room / 4)
+
+
+def on_terminal(stream: str = "stderr") -> bool:
+    """Whether a person may be watching this stream."""
+    try:
+        return bool(getattr(sys, stream).isatty())
+    except (AttributeError, OSError, ValueError):  # missing, closed, or replaced by a mere writer
+        return False

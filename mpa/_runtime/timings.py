@@ -14,6 +14,9 @@ SPARSE_ENTRY = 3e-8  # an entry of a sparse matrix that is built
 BLAS_PRODUCT = 5e-11  # a multiplication and addition in a dense product
 LOADING = 1.0  # the compiled kernels, or SciPy
 
+TABLE_ENTRY_BYTES = 32  # an entry of a table of floats, with the copies made on the way
+FRACTION_BYTES = 150  # a short fraction in an array
+
 # Exact and 40-digit arithmetic
 DECIMAL_STEP = 2.5e-7  # a multiplication and addition
 FRACTION_STEP = 3e-6  # the same on short fractions

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from typing import Any, Self, TypeVar
 
-from mpa._runtime.jit import is_small, on_terminal
+from mpa._runtime.jit import is_small
 from mpa._runtime.machine import cores as cores
+from mpa._runtime.machine import on_terminal
 
 Result = TypeVar("Result")
 

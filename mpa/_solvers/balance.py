@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from mpa._numbers.arrays import Array
 from mpa._runtime import spelling
-from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers, spans
 
 _AIM, _ACCEPTED = 2e-14, 1e-11  # the imbalance of the flows at any state, as a share of them

@@ -14,14 +14,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpa._algebra import operators
-from mpa._model import formulas
-from mpa._model.formulas import Oscillator
-from mpa._model.system import Counts
+from mpa._numbers.arrays import Array
 from mpa._runtime import timings
 from mpa._runtime.budget import Cost, out_of_reach
-from mpa._runtime.jit import Array
 from mpa._solvers import truncation
 from mpa._solvers.job import Evaluator, Job, Probability
+from mpa._states import formulas
+from mpa._states.formulas import Oscillator
+from mpa._states.system import Counts
 
 _MOST_TENSORS = 2000
 _MOST_OSCILLATORS = 15

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from mpa._model import enumeration, formulas
-from mpa._model.layout import layout_cost
-from mpa._model.system import Counts
+from mpa._numbers.arrays import Array
 from mpa._runtime import child, timings
 from mpa._runtime.budget import Cost
-from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers
 from mpa._solvers import balance, pushing
 from mpa._solvers.job import Job, Table, stored_words, table_of
+from mpa._states import enumeration, formulas
+from mpa._states.layout import layout_cost
+from mpa._states.system import Counts
 
 _DENSE = 500  # classes up to which elimination is quicker than iteration
 _UNINTERRUPTED_SECONDS = 1.0

@@ -9,12 +9,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from mpa._model import enumeration, formulas
-from mpa._model.layout import Layout
-from mpa._model.system import Counts, Plain
+from mpa._numbers.arrays import Array
 from mpa._runtime.budget import Budget
-from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers, spans
+from mpa._states import enumeration, formulas
+from mpa._states.layout import Layout
+from mpa._states.system import Counts, Plain
 
 Probability: TypeAlias = Decimal | Fraction
 Evaluator: TypeAlias = Callable[[Array], Probability]

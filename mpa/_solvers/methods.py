@@ -11,17 +11,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpa._model import formulas
-from mpa._model.inputs import choice
-from mpa._model.layout import layout_cost
+from mpa._numbers.arithmetic import precise
+from mpa._numbers.arrays import Array
+from mpa._reading.inputs import choice
 from mpa._runtime import jit, timings
-from mpa._runtime.arithmetic import precise
 from mpa._runtime.budget import OUT_OF_REACH, Cost, out_of_reach
-from mpa._runtime.jit import Array
 from mpa._runtime.spelling import call, option
 from mpa._solvers import contraction, generator, ordering, queues, sparse, truncation
 from mpa._solvers.job import Evaluator, Job, Probability, Table, evaluate_all, tabulate
 from mpa._solvers.transfer import method as transfer
+from mpa._states import formulas
+from mpa._states.layout import layout_cost
 
 MOST_LABELS = 16
 

@@ -14,16 +14,16 @@ from typing import Any
 import numpy as np
 
 from mpa._algebra import operators
-from mpa._model import formulas
-from mpa._model.formulas import Oscillator
-from mpa._model.system import Counts, Plain
+from mpa._numbers.arithmetic import Numbers, precise
+from mpa._numbers.arrays import Array
 from mpa._runtime import timings
-from mpa._runtime.arithmetic import Numbers, precise
 from mpa._runtime.budget import Cost, out_of_reach
-from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers
 from mpa._solvers import truncation, two_types
 from mpa._solvers.job import Evaluator, Job, Probability
+from mpa._states import formulas
+from mpa._states.formulas import Oscillator
+from mpa._states.system import Counts, Plain
 
 _MOST_TYPES = 7
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpa._model import formulas
-from mpa._model.system import Counts
-from mpa._runtime.jit import Array
+from mpa._numbers import q_numbers
+from mpa._numbers.arrays import Array
+from mpa._states.system import Counts
 
 
 class _Cascades(NamedTuple):
@@ -44,7 +44,7 @@ def jumps(
     """Origins, targets and rates, as floats or objects. `find` numbers a batch of words."""
     hole = int(words[0].max())
     laws: list[Array] = [
-        np.array(formulas.skip_law(q, int((words[0] > c).sum())), kind) for c in range(hole)
+        np.array(q_numbers.skip_law(q, int((words[0] > c).sum())), kind) for c in range(hole)
     ]
     for start, weight in enumerate(weights):
         origins = np.flatnonzero(words[:, start] < hole)

@@ -13,15 +13,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpa._model import enumeration, formulas
-from mpa._model.layout import Layout, layout_cost
-from mpa._model.system import Counts
+from mpa._numbers import q_numbers
+from mpa._numbers.arrays import Array
 from mpa._queues import rules
 from mpa._runtime import timings
 from mpa._runtime.budget import Cost
-from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers, spans
 from mpa._solvers.job import Job, Table, stored_words, table_of
+from mpa._states import enumeration, formulas
+from mpa._states.layout import Layout, layout_cost
+from mpa._states.system import Counts
 
 _BATCH = 2**20  # entries of the matrices that are handled together
 _HOPELESS = 1e13  # configurations
@@ -174,7 +175,7 @@ def _chances(job: Job, masks: Array) -> tuple[Array, int]:
     An arrival has the place 2n if it is just before service n, and 2n + 1 if it is at it.
     """
     q, services, choices = job.ring.q, masks.shape[1], int(masks[0].sum())
-    scale = int(formulas.brackets(q, choices + 1)[-1] * q.denominator ** (choices - 1))
+    scale = int(q_numbers.brackets(q, choices + 1)[-1] * q.denominator ** (choices - 1))
     table = np.zeros((2 * services, len(masks), services), object if job.exact else float)
     for number, mask in enumerate(masks):
         free = np.flatnonzero(mask).tolist()

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from mpa._algebra import operators
-from mpa._model import formulas
+from mpa._numbers.arrays import Array
 from mpa._runtime import timings
 from mpa._runtime.budget import Cost, magnitude
-from mpa._runtime.jit import Array
 from mpa._runtime.workers import Workers
 from mpa._solvers import truncation
 from mpa._solvers.job import Evaluator, Job, Probability
+from mpa._states import formulas
 
 
 def cost(job: Job, words: float) -> Cost:

@@ -6,12 +6,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from mpa._model import formulas
-from mpa._model.system import Plain
+from mpa._numbers.arithmetic import Numbers, fraction_seconds, precise
+from mpa._numbers.arrays import Array
 from mpa._runtime import timings
-from mpa._runtime.arithmetic import Numbers, fraction_seconds, precise
 from mpa._runtime.budget import Budget, Cost
-from mpa._runtime.jit import Array
+from mpa._states import formulas
+from mpa._states.system import Plain
 
 _OVERFLOW = (
     "the weights of this ring are too large for a float; use exact=True or log_probability()"

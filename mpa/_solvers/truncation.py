@@ -15,12 +15,12 @@ import math
 from decimal import Decimal
 from fractions import Fraction
 
-from mpa._model import formulas
-from mpa._model.system import Plain
+from mpa._numbers.arithmetic import Numbers, precise
+from mpa._numbers.portable import log_fraction
 from mpa._runtime import timings
-from mpa._runtime.arithmetic import Numbers, precise
-from mpa._runtime.portable import log_fraction
 from mpa._solvers.job import Job
+from mpa._states import formulas
+from mpa._states.system import Plain
 
 
 class TruncationWarning(UserWarning):

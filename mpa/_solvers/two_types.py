@@ -16,14 +16,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpa._model import enumeration, formulas
-from mpa._model.layout import Layout
-from mpa._model.system import Counts, Plain
+from mpa._numbers import q_numbers
+from mpa._numbers.arithmetic import WIDE_BITS, Numbers, add_product, precise, product
+from mpa._numbers.arrays import Array
 from mpa._runtime import jit, timings
-from mpa._runtime.arithmetic import WIDE_BITS, Numbers, add_product, precise, product
 from mpa._runtime.budget import Cost
-from mpa._runtime.jit import Array, helper, kernel
+from mpa._runtime.jit import helper, kernel
 from mpa._runtime.workers import Workers, spans
+from mpa._states import enumeration
+from mpa._states.layout import Layout
+from mpa._states.system import Counts, Plain
 
 _FLOAT_SITES = 600  # coefficients stay below 2^L
 
@@ -38,12 +40,12 @@ class Rules(NamedTuple):
 
 def rules(q: Any, customers: int, alphas: int) -> Rules:
     """The coefficients for i, j ≤ customers and k ≤ alphas, as lists of the type of q."""
-    brackets = formulas.brackets(q, customers + alphas + 1)
+    brackets = q_numbers.brackets(q, customers + alphas + 1)
     traces = [q * 0 + 1]
     for r in range(1, customers + 1):
         traces.append(traces[-1] * brackets[r] / brackets[alphas + r])
     gaps = [(1 - q) * bracket for bracket in brackets[: customers + 1]]
-    return Rules(formulas.powers(q, customers + alphas + 1), gaps, traces)
+    return Rules(q_numbers.powers(q, customers + alphas + 1), gaps, traces)
 
 
 def _packed_rules(counts: Counts, q: Fraction, numbers: Numbers) -> Rules:

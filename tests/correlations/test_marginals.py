@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 
 import mpa
 from mpa._correlations import merging
-from mpa._model.system import Plain
 from mpa._solvers.job import Job
+from mpa._states.system import Plain
 
 import reference
 

@@ -7,8 +7,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mpa
-from mpa._correlations import arcs, pairs
-from mpa._model.system import Plain
+from mpa._correlations.arc import arcs
+from mpa._correlations.pair import pairs
+from mpa._states.system import Plain
 
 
 @pytest.mark.parametrize("q", [Fraction(0), Fraction(1, 3), Fraction(99, 100)])

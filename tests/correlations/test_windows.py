@@ -8,8 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mpa
-from mpa._correlations import windows
-from mpa._model.system import Plain
+from mpa._correlations.window import windows
+from mpa._states.system import Plain
 
 import reference
 

@@ -13,7 +13,7 @@ import mpa
 from mpa._macdonald import branching, hecke, shapes, steps
 from mpa._macdonald.arithmetic import Exact
 from mpa._macdonald.parameters import Point
-from mpa._model import formulas
+from mpa._states import formulas
 from mpa.macdonald import asep, symmetric
 
 import reference

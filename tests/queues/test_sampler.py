@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mpa
-from mpa._queues import lanes, sampler, serving
+from mpa._queues.sampler import drawing, lanes, serving
 
 import reference
 
@@ -51,8 +51,8 @@ def test_all_kernels_and_slabs_give_the_same(monkeypatch, counts, sites, q, disc
     expected = ring.sample(7, 0, discipline=discipline)
     for server in SERVERS:
         for slab in 1, 2**22:
-            monkeypatch.setattr(sampler, "_server", server)
-            monkeypatch.setattr(sampler, "_SLAB_BYTES", slab)
+            monkeypatch.setattr(drawing, "_server", server)
+            monkeypatch.setattr(drawing, "_SLAB_BYTES", slab)
             assert np.array_equal(ring.sample(7, 0, discipline=discipline), expected)
 
 
@@ -61,7 +61,7 @@ def test_all_kernels_and_slabs_give_the_same(monkeypatch, counts, sites, q, disc
 def test_interpreted_and_compiled_samples_agree(monkeypatch, q, server, interpreted):
     ring = mpa.Ring([30, 1, 40, 5], 140, q=q)
     expected = ring.sample(2, 3)
-    monkeypatch.setattr(sampler, "_server", server)
+    monkeypatch.setattr(drawing, "_server", server)
     with interpreted():
         assert np.array_equal(ring.sample(2, 3), expected)
 

@@ -9,15 +9,15 @@ import pytest
 from flint import fmpq, fmpq_mat
 from scipy import stats
 
-from mpa._model.system import Plain
-from mpa._queues import sampler, weighted
+from mpa._queues.sampler import drawing, weighted
+from mpa._states.system import Plain
 
 import reference
 
 
 def sample(counts, weights, q, size, discipline="standard", executor=None):
     ring, weights = Plain(tuple(counts), Fraction(q)), tuple(map(Fraction, weights))
-    return np.concatenate(list(sampler.batches(ring, size, discipline, (1, 2), executor, weights)))
+    return np.concatenate(list(drawing.batches(ring, size, discipline, (1, 2), executor, weights)))
 
 
 def pushes(word, site, carried, q, hole):
@@ -120,5 +120,5 @@ def test_a_seed_gives_the_same_samples_everywhere(interpreted, monkeypatch):
         assert np.array_equal(sample(*job, 9000, executor=executor), samples)
     with interpreted(), np.errstate(all="raise"):
         assert np.array_equal(sample(*job, 5), samples[:5])
-    monkeypatch.setattr(sampler, "_SLAB_BYTES", 1)
+    monkeypatch.setattr(drawing, "_SLAB_BYTES", 1)
     assert np.array_equal(sample(*job, 50), samples[:50])

@@ -11,7 +11,7 @@ from mpa._runtime.workers import Workers
 SAMPLE = "import mpa; print(mpa.Ring([40, 3, 90], 200, q=0.8).sample(2000, 0)[-1].tolist())"
 LISTING = """
 import mpa
-from mpa._model import enumeration
+from mpa._states import enumeration
 print(mpa.__file__, enumeration.words((1,) * 9)[-1].tolist())
 """
 

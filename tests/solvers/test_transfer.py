@@ -10,14 +10,14 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mpa
-from mpa._model import enumeration, subsets
-from mpa._model.layout import Layout
-from mpa._model.system import Plain
-from mpa._runtime.arithmetic import Numbers
+from mpa._numbers.arithmetic import Numbers
 from mpa._runtime.budget import Budget
 from mpa._runtime.workers import Workers
 from mpa._solvers.job import Job
 from mpa._solvers.transfer import exchange, method, modular, plain, rotation, route, run
+from mpa._states import enumeration, subsets
+from mpa._states.layout import Layout
+from mpa._states.system import Plain
 
 import reference
 

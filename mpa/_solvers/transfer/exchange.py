@@ -25,14 +25,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpa._model import formulas
-from mpa._model.layout import Layout
-from mpa._model.subsets import next_subset
-from mpa._model.system import Counts
+from mpa._numbers import q_numbers
+from mpa._numbers.arithmetic import Numbers, add_product, precise
+from mpa._numbers.arrays import Array
 from mpa._runtime import timings
-from mpa._runtime.arithmetic import Numbers, add_product, precise
-from mpa._runtime.jit import Array, kernel
+from mpa._runtime.jit import kernel
 from mpa._runtime.workers import Workers, spans
+from mpa._states.layout import Layout
+from mpa._states.subsets import next_subset
+from mpa._states.system import Counts
 
 _TERMS_AT_ONCE = 2**14  # so that their list stays in the cache
 _ENTRIES_AT_ONCE = 2**17  # so that they stay there from one level to the next
@@ -216,7 +217,7 @@ def terms(
 @functools.lru_cache(maxsize=256)
 def _skip_law(q: Fraction, choices: int, numbers: Numbers) -> Array:
     with precise():
-        return numbers.pack(formulas.skip_law(numbers.scalar(q), choices))
+        return numbers.pack(q_numbers.skip_law(numbers.scalar(q), choices))
 
 
 @kernel

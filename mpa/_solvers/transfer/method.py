@@ -1,12 +1,12 @@
 """The transfer method as the table of methods sees it."""
 
-from mpa._model import formulas
+from mpa._numbers.arithmetic import Numbers
 from mpa._runtime import jit
-from mpa._runtime.arithmetic import Numbers
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers
 from mpa._solvers.job import Job, Table
 from mpa._solvers.transfer import modular, planning, run
+from mpa._states import formulas
 
 
 def cost(job: Job) -> Cost:

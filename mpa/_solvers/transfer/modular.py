@@ -16,17 +16,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpa._model import formulas
-from mpa._model.layout import Layout
-from mpa._model.system import Counts
+from mpa._numbers import integers, q_numbers
+from mpa._numbers.arithmetic import Numbers
+from mpa._numbers.arrays import Array
 from mpa._runtime import jit, timings
-from mpa._runtime.arithmetic import Numbers
 from mpa._runtime.budget import Budget, Cost
-from mpa._runtime.jit import Array, kernel
+from mpa._runtime.jit import kernel
 from mpa._runtime.workers import Workers, spans
-from mpa._solvers import integers
 from mpa._solvers.job import Job, Table
 from mpa._solvers.transfer import planning, run
+from mpa._states import formulas
+from mpa._states.layout import Layout
+from mpa._states.system import Counts
 
 
 def _residues(
@@ -41,7 +42,7 @@ def _can_divide(q: Fraction, sites: int, prime: int) -> bool:
     """Whether the denominator of q and all of [1], ..., [L] are invertible."""
     if q.denominator % prime == 0:
         return False
-    return all(value != 0 for value in formulas.brackets(Numbers(prime).scalar(q), sites + 1)[1:])
+    return all(value != 0 for value in q_numbers.brackets(Numbers(prime).scalar(q), sites + 1)[1:])
 
 
 def _factor(counts: Counts, q: Fraction) -> int:

@@ -6,7 +6,7 @@ Labels start at 0, and `hole` is one more than the weakest type.
 from collections.abc import Iterator
 from fractions import Fraction
 
-from mpa._model import formulas
+from mpa._numbers import q_numbers
 
 Word = tuple[int, ...]
 
@@ -25,7 +25,7 @@ def _carry(
         return
     ahead = [*range(site + 1, len(word)), *range(site)]
     weaker = [x for x in ahead if carrier < word[x] < hole]
-    for x, chance in zip(weaker, formulas.skip_law(q, len(weaker)), strict=True):
+    for x, chance in zip(weaker, q_numbers.skip_law(q, len(weaker)), strict=True):
         for end, rest in _carry(_put(word, x, carrier), word[x], x, hole, q):
             yield end, chance * rest
 

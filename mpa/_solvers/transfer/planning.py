@@ -6,10 +6,6 @@ import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from mpa._model import enumeration, formulas
-from mpa._model.layout import Layout, layout_cost
-from mpa._model.subsets import necklaces_cost
-from mpa._model.system import Counts
 from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.machine import cores
@@ -17,6 +13,10 @@ from mpa._runtime.workers import SHORTEST_TASK
 from mpa._solvers import two_types
 from mpa._solvers.transfer import exchange, rotation, route
 from mpa._solvers.transfer.route import Route
+from mpa._states import enumeration, formulas
+from mpa._states.layout import Layout, layout_cost
+from mpa._states.subsets import necklaces_cost
+from mpa._states.system import Counts
 
 _BYTES_PER_SECOND = 1e9  # the memory that is worth a second, in the choice of a route
 

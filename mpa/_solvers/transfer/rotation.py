@@ -10,16 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpa._model import formulas, subsets
-from mpa._model.layout import Layout, block_sizes
-from mpa._model.system import Counts
+from mpa._numbers.arithmetic import add_product
+from mpa._numbers.arrays import Array
 from mpa._runtime import timings
-from mpa._runtime.arithmetic import add_product
 from mpa._runtime.budget import Cost
-from mpa._runtime.jit import Array, kernel
+from mpa._runtime.jit import kernel
 from mpa._runtime.workers import Workers, spans
 from mpa._solvers.transfer import exchange
 from mpa._solvers.transfer.exchange import Level, Setting
+from mpa._states import formulas, subsets
+from mpa._states.layout import Layout, block_sizes
+from mpa._states.system import Counts
 
 _SMALL_BLOCK = 2**10  # words whose turns are tabulated together
 _MOST_KEPT = 2**19  # bytes of tables that are kept for the next job

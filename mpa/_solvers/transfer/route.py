@@ -8,10 +8,10 @@ same law and may need far fewer steps, so a route can lead there instead.
 import math
 from typing import NamedTuple
 
-from mpa._model import formulas
-from mpa._model.layout import Layout
-from mpa._model.system import Counts
 from mpa._solvers.transfer import exchange
+from mpa._states import formulas
+from mpa._states.layout import Layout
+from mpa._states.system import Counts
 
 _BATCH = 2**18  # entries that a batch of parents should lift
 _LARGEST_PRIVATE_BATCH = 2**19

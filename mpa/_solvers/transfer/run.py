@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpa._model import formulas, subsets
-from mpa._model.layout import Layout
-from mpa._model.system import Counts
-from mpa._runtime.arithmetic import Numbers, precise
-from mpa._runtime.jit import Array
+from mpa._numbers.arithmetic import Numbers, precise
+from mpa._numbers.arrays import Array
 from mpa._runtime.workers import Workers
 from mpa._solvers import two_types
 from mpa._solvers.transfer import exchange, rotation, route, site_weights
 from mpa._solvers.transfer.exchange import Level, Setting
+from mpa._states import formulas, subsets
+from mpa._states.layout import Layout
+from mpa._states.system import Counts
 
 
 class Generation(NamedTuple):

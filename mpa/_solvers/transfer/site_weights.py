@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from mpa._runtime.arithmetic import Numbers, precise
-from mpa._runtime.jit import Array
+from mpa._numbers.arithmetic import Numbers, precise
+from mpa._numbers.arrays import Array
 
 
 def multiply(values: Array, factor: Any, numbers: Numbers) -> Array:

@@ -1,0 +1,1 @@
+"""Any sites within an arc of a ring that has two types."""

@@ -1,0 +1,1 @@
+"""A few sites of a ring with site weights."""

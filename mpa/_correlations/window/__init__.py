@@ -1,0 +1,1 @@
+"""A few consecutive sites of a ring, with any number of types."""

@@ -1,1 +1,0 @@
-"""Counts, configurations, symmetries, closed formulas and the ranking of words."""

@@ -1,0 +1,224 @@
+"""The questions about a few sites, which every model answers.
+
+Each question is written once, here. It checks its arguments through the model's `Lattice`, asks
+the model's `LocalLaw` for the answer in plain terms, and translates that back. A model supplies
+those two objects and nothing else.
+
+The overloads tell a type checker whether a float or a fraction comes back.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any, Literal, Protocol, overload
+
+import numpy as np
+
+from mpa._numbers.arrays import Array
+from mpa._reading import inputs
+from mpa._reading.inputs import Parameter, Whole, Wholes
+from mpa._reading.words import Word
+from mpa._runtime import timings
+from mpa._runtime.budget import Budget, Cost, magnitude, out_of_reach
+from mpa._states.lattice import Lattice
+
+_MOST_AXES = 32  # of a NumPy array
+
+
+class LocalLaw(Protocol):
+    """The mathematics of one model, in plain sites and plain labels.
+
+    It is made for one call, and so knows that call's budget and whether fractions are wanted.
+    Distances may be negative, zero or repeated.
+    """
+
+    def pattern(self, labels: dict[int, int]) -> Fraction | float:
+        """The probability that each of these sites holds its label."""
+
+    def window(self, start: int, width: int) -> Array:
+        """The law of the sites start, ..., start + width − 1, with an axis for each."""
+
+    def pairs(self, start: int, distances: Sequence[int]) -> Array:
+        """P(η_start = a, η_(start+d) = b), indexed by [d, a, b]."""
+
+    def profile(self, label: int, start: int, distances: Sequence[int]) -> Array:
+        """P(η_(start+d) = b | η_start = label), indexed by [d, b]."""
+
+
+class Model(ABC):
+    """A process in its stationary distribution. Models with the same parameters are equal."""
+
+    _q: Parameter
+
+    @property
+    @abstractmethod
+    def _lattice(self) -> Lattice:
+        """The model's sites and labels."""
+
+    @abstractmethod
+    def _local_law(self, exact: bool, budget: Budget) -> LocalLaw:
+        """The model's mathematics, for one call."""
+
+    @abstractmethod
+    def _parameters(self) -> Iterable[tuple[str, Parameter]]:
+        """The real parameters, each with the name that a message gives it."""
+
+    @abstractmethod
+    def _key(self) -> tuple[object, ...]:
+        """What decides whether two models are equal."""
+
+    @property
+    def q(self) -> float | Fraction:
+        """The rate of the swaps that go against the drift."""
+        return self._q.shown
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Model):
+            return NotImplemented
+        return self._lattice.shape == other._lattice.shape and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    # fmt: off
+    @overload
+    def marginal(self, word: Word, sites: Wholes | None = ..., *, exact: Literal[False] = ...,
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> float: ...
+    @overload
+    def marginal(self, word: Word, sites: Wholes | None = ..., *, exact: Literal[True],
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> Fraction: ...
+    @overload
+    def marginal(self, word: Word, sites: Wholes | None = ..., *, exact: bool,
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> float | Fraction: ...
+    # fmt: on
+    def marginal(
+        self,
+        word: Word,
+        sites: Wholes | None = None,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> float | Fraction:
+        """The probability that these sites hold these labels.
+
+        `sites` defaults to 0, 1, 2, ...; they must be distinct, and on a ring they count round it.
+        The error is below 1e-12: relative for up to four consecutive sites, and absolute otherwise.
+        """
+        exact = self._exact(exact)
+        budget = Budget(max_memory, max_seconds)
+        labels = self._lattice.pattern(word, sites)
+        if labels is None:
+            value: Fraction | float = Fraction(0)
+        elif not labels:
+            value = Fraction(1)
+        else:
+            value = self._local_law(exact, budget).pattern(labels)
+        return Fraction(value) if exact else float(value)
+
+    def window(
+        self,
+        width: Whole,
+        start: Whole = 0,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> Array:
+        """W[a−1, b−1, ...] = P(η_start = a, η_(start+1) = b, ...) on `width` sites.
+
+        The error is below 1e-12, absolute. Each axis has a last place for the holes only if the
+        model has holes.
+        """
+        exact = self._exact(exact)
+        budget = Budget(max_memory, max_seconds)
+        lattice = self._lattice
+        width = inputs.whole(width, "width", 1)
+        first = lattice.window_start(start, width)
+        instead = "use a narrower window, or ask for single words"
+        budget.require(self._table_cost(1, width, exact), "This window", instead)
+        table = self._local_law(exact, budget).window(first, width)
+        return lattice.outward(table.T if lattice.mirrored else table, axes=width)
+
+    def correlation(
+        self,
+        distance: Whole | Wholes,
+        start: Whole = 0,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> Array:
+        """C[a−1, b−1] = P(η_start = a, η_(start+distance) = b), without sampling.
+
+        The error is below 1e-13, absolute. It has a last row and column for the holes only if the
+        model has holes. A sequence of distances adds a first axis.
+        """
+        exact = self._exact(exact)
+        budget = Budget(max_memory, max_seconds)
+        lattice = self._lattice
+        first = lattice.site(start, "start")
+        single = _is_single(distance)
+        given = [distance] if single else _listed(distance, "distance")
+        cost = self._table_cost(_length(given), 2, exact)
+        budget.require(cost, "This correlation", "ask for less at a time")
+        distances = lattice.distances(int(start), given, "distance" if single else "each distance")
+        table = lattice.outward(self._local_law(exact, budget).pairs(first, distances), axes=2)
+        return table[0] if single else table
+
+    def _profile(
+        self, label: Any, start: Any, distances: Any, exact: bool, budget: Budget
+    ) -> Array:
+        """R[n, b−1] = P(η_(start+d) = b | η_start = label), where d is the n-th distance."""
+        exact = self._exact(exact)
+        lattice = self._lattice
+        first = lattice.site(start, "start")
+        seen = lattice.plain_label(label)
+        given = _listed(distances, "distances")
+        cost = self._table_cost(_length(given), 1, exact)
+        budget.require(cost, "This profile", "ask for less at a time")
+        plain = lattice.distances(int(start), given, "each distance")
+        return lattice.outward(self._local_law(exact, budget).profile(seen, first, plain), axes=1)
+
+    def _exact(self, exact: bool) -> bool:
+        """Whether fractions are wanted, once it is clear that the parameters allow them."""
+        if not inputs.flag(exact, "exact"):
+            return False
+        for name, parameter in self._parameters():
+            parameter.require_exact(name)
+        return True
+
+    def _table_cost(self, rows: int, axes: int, exact: bool) -> Cost:
+        """The cost of merely holding so many rows, each with so many axes of labels."""
+        if axes > _MOST_AXES:
+            return out_of_reach(f"an array has at most {_MOST_AXES} axes")
+        entries = magnitude(math.log(max(rows, 1)) + axes * math.log(self._lattice.axis_length))
+        entry_bytes = timings.FRACTION_BYTES if exact else timings.TABLE_ENTRY_BYTES
+        return Cost(entries * timings.FRESH_ENTRY, entries * entry_bytes)
+
+
+def _is_single(distance: Any) -> bool:
+    """Whether this stands for one distance, and not for a sequence of them."""
+    if isinstance(distance, str) or not isinstance(distance, Iterable):
+        return True
+    return getattr(distance, "ndim", 1) == 0
+
+
+def _listed(distances: Any, name: str) -> Sequence[Any]:
+    """A range stays a range, since it may be too long to write out."""
+    if isinstance(distances, range):
+        return distances
+    return inputs.sequence(distances, name, "[1, 2, 5]")
+
+
+def _length(distances: Sequence[Any]) -> int:
+    """The number of distances, also for a range so long that len() overflows."""
+    if isinstance(distances, range):
+        return max(0, -((distances.start - distances.stop) // distances.step))
+    return len(distances)
+
+
+def unwrap(values: Array) -> Any:
+    """The one value of an array without axes, or else the array."""
+    return values if np.ndim(values) else values.item()

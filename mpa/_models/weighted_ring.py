@@ -1,0 +1,94 @@
+"""The ring with a weight on each site: a door like `Ring`'s."""
+
+import dataclasses
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from mpa._correlations.weighted import densities
+from mpa._models.base import LocalLaw
+from mpa._models.ring_base import RingBase
+from mpa._numbers.arrays import Array
+from mpa._reading import inputs
+from mpa._reading.inputs import Number, Wholes
+from mpa._reading.words import Vector, Words
+from mpa._runtime import spelling
+from mpa._runtime.budget import Budget
+from mpa._solvers.job import LEAST_ACCURATE, Job
+from mpa._states.system import Frame, counts_text
+
+
+class WeightedRing(RingBase):
+    """The inhomogeneous t-PushTASEP on a ring, in its stationary distribution. Its t is q.
+
+    The particle on site i is lifted at rate 1/x_i, so a heavy site is slow. The law is that of the
+    traces of X_n(x_i), and of queues whose services prefer heavy sites. It is the ASEP polynomial
+    F_μ(x; 1, q) over ∏_n e_(K_n)(x). Equal weights give the law of `Ring`.
+
+    Parameters
+    ----------
+    counts
+        The number of particles of each type 1..N. The other sites are holes.
+    weights
+        One positive number x_i for each site, or text such as "1/3". Only their ratios matter to
+        the law.
+    q
+        The asymmetry: a finite number ≥ 0, or text. Macdonald's letter for it is t.
+
+    Notes
+    -----
+    Configurations and keywords are those of `Ring`. There is only the standard discipline.
+
+    Examples
+    --------
+    >>> WeightedRing([1], [1, 3], q=0).probability(".1", exact=True)
+    Fraction(3, 4)
+    """
+
+    def __init__(self, counts: Wholes, weights: Sequence[Number] | Vector, *, q: Number) -> None:
+        read = inputs.parameter(q, "q")
+        super().__init__(Frame.weighted(counts, weights, reverse=read.value > 1), read)
+
+    @property
+    def weights(self) -> tuple[float | Fraction, ...]:
+        return tuple(each.shown for each in self._frame.weights)
+
+    def __repr__(self) -> str:
+        weights = counts_text([each.literal for each in self._frame.weights])
+        return f"WeightedRing({counts_text(self.counts)}, {weights}, q={self._q.literal})"
+
+    def densities(
+        self,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> Array:
+        """D[i, a−1] = P(η_i = a), in closed form. It does not depend on q.
+
+        It has a last column for the holes only if the ring has holes.
+        """
+        frame, exact = self._frame, inputs.flag(exact, "exact")
+        weights = [x.require_exact("weight") if exact else x.value for x in frame.weights]
+        counts = (*self.counts, self.sites - sum(self.counts))[: frame.hole - frame.is_full]
+        cost, job = densities.cost(counts, weights, exact), f"The densities of counts {frame}"
+        Budget(max_memory, max_seconds).require(cost, job, "use sample()")
+        return densities.by_site(counts, weights, exact)
+
+    def _local_law(self, exact: bool, budget: Budget) -> LocalLaw:
+        raise TypeError("a ring with site weights answers this only through distribution()")
+
+    def _discipline(self, discipline: str) -> str:
+        if super()._discipline(discipline) != "standard":
+            raise ValueError(
+                f"with site weights, {spelling.option('discipline', discipline)} gives another "
+                "law, which is not stationary; leave it out"
+            )
+        return discipline
+
+    def _for_logarithms(self, word: Words, method: str, job: Job) -> Array:
+        values = self._values(word, method, job)
+        if values.dtype == object or np.all(values >= LEAST_ACCURATE):
+            return values
+        return self._values(word, method, dataclasses.replace(job, exact=True))

@@ -1,1 +1,0 @@
-"""Marginals, correlations and statistical comparisons."""

@@ -1,0 +1,1 @@
+"""Exact samples of a ring by Martin's queues, on sets of bits. Start at `drawing`."""

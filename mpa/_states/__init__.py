@@ -1,0 +1,1 @@
+"""The configurations of a model: their counts, their enumeration and their storage."""

@@ -1,0 +1,1 @@
+"""Numbers, formulas and tables, written as text, HTML, CSV, JSON and LaTeX."""

@@ -1,0 +1,153 @@
+"""What is off, in the user's labels, and which of the usual mistakes would explain it."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from mpa._numbers.arrays import Array
+from mpa._runtime import spelling
+from mpa._states.system import Frame, Plain
+from mpa._validation.fit import totals, trajectory
+from mpa._validation.fit.pairs import COARSE, FINE, Pairs, grouping
+from mpa._validation.fit.result import Residuals
+from mpa._validation.fit.trajectory import Timeline
+
+_NAMED = 3  # pairs
+_FITS = 0.01  # the least p-value at which the pairs are said to fit
+_BETTER = 100  # times the p-value, for a mistake to be offered
+
+
+def _names(frame: Frame, groups: Array) -> list[str]:
+    def name(label: int) -> str:
+        return "hole" if label == frame.hole else str(label)
+
+    members = np.split(frame.labels, np.flatnonzero(np.diff(groups)) + 1)
+    return [name(each[0]) + f"..{name(each[-1])}" * (len(each) > 1) for each in members]
+
+
+def residuals(frame: Frame, pairs: Pairs) -> Residuals:
+    groups, scores = np.full(frame.hole - (frame.all_counts[-1] == 0), -1), pairs.scores()
+    groups[frame.labels - 1] = pairs.groups
+    rows = map(tuple, (scores.T if frame.reverse else scores).tolist())
+    return Residuals(tuple(rows), tuple(groups.tolist()), tuple(_names(frame, pairs.groups)))
+
+
+def worst_pairs(frame: Frame, pairs: Pairs) -> list[str]:
+    """Seen and expected values are those of `correlation(1)`."""
+    found = []
+    for level in pairs.levels():
+        z, names, bonds = level.scores(), _names(frame, level.groups), level.time * frame.sites
+        for cell in np.argsort(-np.abs(z), axis=None, kind="stable")[:_NAMED]:
+            a, b = divmod(int(cell), len(z))
+            left, right = (names[b], names[a]) if frame.reverse else (names[a], names[b])
+            seen, expected = level.totals.seen[a, b] / bonds, level.expected[a, b] / bonds
+            line = (
+                f"  ({left}, {right}): seen {seen:.4g}, expected {expected:.4g}, z = {z[a, b]:+.1f}"
+            )
+            found += [(-abs(z[a, b]), line)] * bool(z[a, b])
+    lines = [line for _, line in sorted(found)[:_NAMED]]
+    return ["The neighbours that are most off, as shares of all bonds:"] * bool(lines) + lines
+
+
+def _pvalue(pairs: Pairs) -> float:
+    return totals.simes([test.pvalue for test in pairs.tests() if test.dof])
+
+
+def _best_q(pairs: Pairs) -> tuple[float, bool]:
+    """The q ≤ 1 that suits the rows best, and whether they must be mirrored for it."""
+    from scipy.optimize import minimize_scalar
+
+    coarse = pairs.pooled(COARSE)
+    variance = coarse.totals.variance + 1
+
+    def misfit(x: float) -> float:  # past 1, x stands for the mirror image at 2 − x
+        other = coarse.against(Fraction(round(1e6 * min(x, 2 - x)), 10**6), False).expected
+        return float((((other.T if x > 1 else other) - coarse.totals.seen) ** 2 / variance).sum())
+
+    x = float(minimize_scalar(misfit, bounds=(0, 2), options={"xatol": 2e-4}).x)
+    return min(x, 2 - x), x > 1
+
+
+def _candidates(pairs: Pairs) -> Iterator[tuple[Fraction, bool]]:
+    """Values of q, with or without a mirror: the simplest explanations first."""
+    yield pairs.ring.q, False
+    yield pairs.ring.q, True
+    q, mirrored = _best_q(pairs)
+    for digits in (0 if abs(q - round(q)) < 0.03 else 2, 2, 3, 4):  # 0 and 1 are likely values
+        yield round(Fraction(q), digits), mirrored
+
+
+def mistakes(frame: Frame, ring: Plain, words: Array, pairs: Pairs) -> list[str]:
+    """Another q, drift or order of the types under which the neighbours pass their tests."""
+    if ring.types < 2 or (pvalue := _pvalue(pairs)) >= _FITS:
+        return []
+    readings = [(False, pairs)]
+    if not frame.is_full:  # without holes, the other order is the other drift
+        order = np.append(np.arange(ring.types)[::-1], ring.types)
+        other_ring = ring._replace(counts=(*ring.counts[-2::-1], ring.counts[-1]))
+        groups = grouping(other_ring, FINE)[order]
+        readings.append((True, Pairs.of(ring, words, pairs.blocks, groups)))
+    for attempts in zip(*(_candidates(each) for _, each in readings), strict=True):
+        notes = []
+        for (reordered, each), (q, mirrored) in zip(readings, attempts, strict=True):
+            if (other := _pvalue(each.against(q, mirrored))) > max(_FITS, _BETTER * pvalue):
+                notes.append(_advice(frame, q, q == ring.q, mirrored, reordered, other))
+        if notes:
+            return notes
+    return []
+
+
+def _advice(
+    frame: Frame, q: Fraction, same: bool, mirrored: bool, reordered: bool, pvalue: float
+) -> str:
+    above = mirrored != frame.reverse  # the rows as they stand have the law of 1/q
+    value = (f"{float(1 / q):.3g}" if q > 1e-300 else "infinity") if above else f"{float(q):.4g}"
+    drift, order = "the other drift", f"the other order of labels, {len(frame.counts)} strongest"
+    if not (same or reordered):
+        mirror = f", which is {drift} at q = {float(q):.4g}" * (
+            mirrored and q < 1 and not frame.reverse
+        )
+        return f"The pairs would fit q = {value}{mirror} (p = {pvalue:.2g})."
+    causes = [order] * reordered + ([drift] * mirrored if same else [f"q = {value}"])
+    text = f"The pairs would fit {' and '.join(causes)} (p = {pvalue:.2g})."
+    if same and not reordered:
+        text += f" That is the law of q = {value}{f', and of {order}' * frame.is_full}."
+    turned = reordered and frame.counts != frame.counts[::-1]
+    return text + f" mpa.translate converts such rows{', and reverses the counts' * turned}."
+
+
+def dependence(correlation: float) -> str:
+    spaced = spelling.either("independent=False", "--rows spaced")
+    jumps = spelling.either("their holding times as weights=", "a time column and --rows jumps")
+    return (
+        f"These rows are not independent (successive ones correlate by {correlation:.2f}), "
+        "so a small p-value need not mean a fault. For evenly spaced rows in time order, pass "
+        f"{spaced}; for a row at each jump, {jumps}."
+    )
+
+
+def jump_chain(words: Array) -> list[str]:
+    """Rows that are written at each jump favour the configurations that are left quickly."""
+    if trajectory.swap_shares(words)[1] < 0.99:
+        return []
+    times = spelling.either("their holding times as weights=", "a column of times")
+    return [f"Each row is one swap from the last. Rows written at each jump need {times}."]
+
+
+def shifted_times(ring: Plain, words: Array, line: Timeline) -> list[str]:
+    """A holding time is exponential with the total rate of its row, and not of a row beside it."""
+    count = min(len(line.rows), 2**23 // ring.sites)
+    batch, times = words[line.rows[:count]], line.durations[:count]
+    following = np.roll(batch, -1, axis=1)
+    rates = (batch > following).sum(axis=1) + float(ring.q) * (batch < following).sum(axis=1)
+    if count < 3 or not ring.types:
+        return []
+    # Up to a constant, the logarithm of the likelihood in the best unit of time.
+    own, before, after = (-count * np.log(np.roll(rates, n) @ times) for n in (0, 1, -1))
+    with np.errstate(divide="ignore"):
+        blind = -count * np.log(times.sum()) - np.log(rates).sum()  # if the rows played no part
+    if max(before, after) - max(own, blind) < 10:
+        return []
+    side = "before" if before > after else "after"
+    return [f"Each holding time suits the row {side} its own; shift the times by one row."]
