@@ -1,61 +1,19 @@
 """The flags that commands share, and what the library's arguments are for them."""
 
 import argparse
-import functools
 import os
-import re
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 import mpa
+from mpa._cli.values import byte_count, seed
+from mpa._cli.values import listed as listed
+from mpa._cli.values import number as number
+from mpa._cli.values import wholes as wholes
 from mpa._queues.rules import DISCIPLINES
 from mpa._solvers.methods import METHODS
 
 Flags: TypeAlias = Mapping[str, dict[str, Any]]
-
-_MOST_ENTRIES = 10**8
-
-
-def listed(text: str) -> list[str]:
-    """The entries of a list, where 1x10 stands for ten ones."""
-    entries: list[str] = []
-    for entry in re.split(r"\s*[,;]\s*|\s+", text.strip("[](){} ").removesuffix(",")):
-        found = re.fullmatch(r"([^x*]*)[x*](\d+)", entry)
-        value, times = (found[1], float(found[2])) if found else (entry, 1)
-        if len(entries) + times > _MOST_ENTRIES:
-            raise argparse.ArgumentTypeError(f"a list may have at most {_MOST_ENTRIES:,} entries")
-        entries += [value] * int(times)
-    return entries
-
-
-def wholes(text: str) -> list[float]:
-    entries = listed(text)
-    try:
-        return list(map(functools.cache(number), entries))
-    except argparse.ArgumentTypeError:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not a list of whole numbers such as 1,1,1 or 1x10"
-        ) from None
-
-
-def number(text: str) -> float:
-    """An int if possible. Whether it is whole and in range is for the library to say."""
-    try:
-        return int(text) if text.strip().lstrip("+-").isdigit() else float(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
-
-
-def _bytes(text: str) -> float:
-    found = re.fullmatch(r"(.*?)\s*([kMGT]?)B?", text.strip(), re.IGNORECASE)
-    assert found
-    return number(found[1]) * 1000 ** " KMGT".index(found[2].upper() or " ")
-
-
-def _seed(text: str) -> int:
-    if not text.strip().isdecimal():
-        raise argparse.ArgumentTypeError(f"give a whole number >= 0, not {text!r}")
-    return int(text)
 
 
 def answer(text: str) -> bool:
@@ -84,7 +42,7 @@ _COMMON = {
     "all": flag("print every row, however many", action="store_true"),
     "save": flag("also write the result to a binary file for mpa.load", "FILE"),
     "size": flag("number of samples", "N", type=number),
-    "seed": flag("of the random numbers (default: a new one each time)", "S", type=_seed),
+    "seed": flag("of the random numbers (default: a new one each time)", "S", type=seed),
     "types": flag("number N of particle types", "N", type=number),
     "edge": flag("top levels that truncation may spoil (default: 1)", "E", type=number, default=1),
     "unreduced": flag("keep the denominator of Martin's theorem", action="store_true"),
@@ -92,7 +50,9 @@ _COMMON = {
     "label": flag("the type, or . for a hole, from which the ring is seen", "A"),
     "word": flag("a configuration to draw; may be repeated", "WORD", action="append"),
     "output": flag("the picture: .png, .pdf, .svg, ... (default: KIND.png)", "FILE"),
-    "max-memory": flag("budget, such as 8G (default: 80%% of what is free)", "BYTES", type=_bytes),
+    "max-memory": flag(
+        "budget, such as 8G (default: 80%% of what is free)", "BYTES", type=byte_count
+    ),
     "max-seconds": flag("budget of estimated time", "S", type=float),
 }
 RING, BUDGET = "counts! sites q!", "max-memory max-seconds"

@@ -20,6 +20,7 @@ from mpa._reading import inputs
 from mpa._reading.inputs import Number
 from mpa._runtime import spelling, timings
 from mpa._runtime.budget import Budget, Cost
+from mpa._runtime.deadline import budgeted
 from mpa._runtime.extras import require
 from mpa._runtime.workers import Workers
 from mpa._text import display
@@ -67,6 +68,7 @@ def rows(terms: Iterable[tuple[Parts, Value]], basis: Basis) -> Iterator[tuple[s
     return ((name(powers) or "1", written(value, TEXT)) for powers, value in terms)
 
 
+@budgeted
 class Polynomial(display.Tabular):
     """F_μ or P_λ, made by `asep` or `symmetric`. Nothing is expanded until its terms are needed.
 

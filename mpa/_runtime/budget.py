@@ -12,7 +12,11 @@ _ALWAYS_FITS = 2**24
 
 
 class TooLargeError(Exception):
-    """A job would exceed the memory or time budget. Raised before the work starts."""
+    """A job would exceed the memory or time budget.
+
+    It is raised before the work starts. A job that runs far past the `max_seconds` that it was
+    given is stopped with this error too.
+    """
 
     __module__ = "mpa"  # as tracebacks should show it
 
@@ -39,7 +43,7 @@ class Cost:
     detail: str = ""
 
     def __str__(self) -> str:
-        return f"{_duration(self.seconds)} and {_size(self.memory)}"
+        return f"{duration(self.seconds)} and {_size(self.memory)}"
 
     def __repr__(self) -> str:
         return f"<Cost of {self.method!r}: {self}{'; ' * bool(self.detail)}{self.detail}>"
@@ -76,7 +80,7 @@ class Budget:
                 over.append(f"{_size(memory)} ({spelling.option('max_memory')}, in bytes)")
         seconds = self.max_seconds or DEFAULT_SECONDS
         if not cost.seconds <= seconds or math.isinf(cost.seconds):
-            over.append(f"{_duration(seconds)} ({spelling.option('max_seconds')})")
+            over.append(f"{duration(seconds)} ({spelling.option('max_seconds')})")
         return over
 
     def fits(self, cost: Cost) -> bool:
@@ -111,6 +115,6 @@ def _size(size: float) -> str:
     return _scaled(size, [(1e3, "kB"), (1e6, "MB"), (1e9, "GB"), (1e12, "TB")])
 
 
-def _duration(seconds: float) -> str:
+def duration(seconds: float) -> str:
     units = [(1e-3, "ms"), (1, "s"), (3600, "hours"), (86400, "days"), (3.156e7, "years")]
     return _scaled(seconds, units)

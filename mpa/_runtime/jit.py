@@ -19,6 +19,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from mpa._runtime.deadline import clock
 from mpa._runtime.machine import on_terminal
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -88,7 +89,7 @@ def kernel(function: Function) -> Function:
         if is_small():
             return plain(*arguments)
         if compiled is None:
-            with _lock, _notice():
+            with clock.paused(), _lock, _notice():
                 compiled = compiled or _compile(function, arguments) or plain
         return compiled(*arguments)
 
@@ -135,6 +136,7 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         _registered.add(each)
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     compiled._cache = _Cache(function, called)
+    compiled.compile = clock.paused()(compiled.compile)  # numba calls it for each new type, too
     compiled.compile(tuple(map(numba.typeof, arguments)))
     return compiled
 

@@ -1,12 +1,14 @@
 """Ordered tasks on threads or on the caller's executor, with progress on a terminal."""
 
+import contextlib
 import contextvars
 import itertools
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from typing import Any, Self, TypeVar
 
+from mpa._runtime import deadline
 from mpa._runtime.jit import is_small
 from mpa._runtime.machine import cores as cores
 from mpa._runtime.machine import on_terminal
@@ -34,7 +36,7 @@ class Workers:
     """The threads and the progress bar of one job.
 
     A job without a label is part of another one: it is silent and runs in the calling thread.
-    Tasks are kept short, since Ctrl-C takes effect between them.
+    Tasks are kept short, since Ctrl-C and the deadline take effect between them.
     """
 
     def __init__(self, label: str = "", total: float = 1, executor: Executor | None = None) -> None:
@@ -64,6 +66,7 @@ class Workers:
         """Record that this much of the total is done. In a task, give up if the job has ended."""
         if self._ended:
             raise CancelledError
+        deadline.check()
         if self._bar is not None:
             self._bar.update(min(amount / self._total, max(0.0, 0.999 - self._bar.n)))
 
@@ -71,11 +74,11 @@ class Workers:
         self, task: Callable[..., Result], arguments: Iterable[tuple[Any, ...]]
     ) -> Iterator[Result]:
         """The results of the tasks, in order. The first failure is raised and ends the rest."""
-        waiting = iter(arguments)
+        waiting = _while_in_time(arguments)
         first = list(itertools.islice(waiting, 2))
         waiting = itertools.chain(first, waiting)
         if self._executor is not None:
-            return _in_order(self._executor.submit, task, waiting, _REMOTE_WINDOW)
+            return _once_started(_in_order(self._executor.submit, task, waiting, _REMOTE_WINDOW))
         if len(first) < 2 or self.threads == 1 or is_small():
             return itertools.starmap(task, waiting)
         return _in_order(self._submit, task, waiting, 2 * self.threads)
@@ -117,6 +120,21 @@ class Workers:
         return self._pool.submit(contextvars.copy_context().run, task, *arguments)
 
 
+def _while_in_time(arguments: Iterable[Result]) -> Iterator[Result]:
+    for each in arguments:
+        deadline.check()
+        yield each
+
+
+def _once_started(results: Generator[Result, None, None]) -> Iterator[Result]:
+    """The results of an executor, which may queue and compile before its first one."""
+    with deadline.excused():
+        first = list(itertools.islice(results, 1))
+    with contextlib.closing(results):  # so that leaving early cancels the tasks that wait
+        yield from first
+        yield from results
+
+
 def _taken(waiting: deque[Result]) -> Result | None:
     try:
         return waiting.popleft()
@@ -129,7 +147,7 @@ def _in_order(
     task: Callable[..., Result],
     arguments: Iterator[tuple[Any, ...]],
     window: int,
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     running: deque[Future[Result]] = deque()
     try:
         for each in arguments:
@@ -137,6 +155,7 @@ def _in_order(
             if len(running) >= window:
                 yield running.popleft().result()
         while running:
+            deadline.check()
             yield running.popleft().result()
     finally:
         for future in running:

@@ -1,12 +1,9 @@
 """The table of methods, and the choice among them."""
 
 import dataclasses
-import inspect
 import math
-import warnings
 from collections.abc import Callable
 from fractions import Fraction
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +14,7 @@ from mpa._reading.inputs import choice
 from mpa._runtime import jit, timings
 from mpa._runtime.budget import OUT_OF_REACH, Cost, out_of_reach
 from mpa._runtime.spelling import call, option
+from mpa._runtime.warning import warn
 from mpa._solvers import contraction, generator, ordering, queues, sparse, truncation
 from mpa._solvers.job import Evaluator, Job, Probability, Table, evaluate_all, tabulate
 from mpa._solvers.transfer import method as transfer
@@ -186,7 +184,4 @@ def _warn(job: Job, loss: str) -> None:
     enough = truncation.levels(dataclasses.replace(job, dim=None))
     message = f"{option('dim', job.dim)} {loss}; {option('dim', enough)} guarantees "
     message += option("tol", job.tol)
-    package, level, frame = str(Path(__file__).parents[1]), 1, inspect.currentframe()
-    while frame is not None and frame.f_code.co_filename.startswith(package):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, truncation.TruncationWarning, stacklevel=level)
+    warn(message, truncation.TruncationWarning)

@@ -1,0 +1,49 @@
+"""The text of a flag as a number or a list."""
+
+import argparse
+import functools
+import re
+
+_MOST_ENTRIES = 10**8
+
+
+def listed(text: str) -> list[str]:
+    """The entries of a list, where 1x10 stands for ten ones."""
+    entries: list[str] = []
+    for entry in re.split(r"\s*[,;]\s*|\s+", text.strip("[](){} ").removesuffix(",")):
+        found = re.fullmatch(r"([^x*]*)[x*](\d+)", entry)
+        value, times = (found[1], float(found[2])) if found else (entry, 1)
+        if len(entries) + times > _MOST_ENTRIES:
+            raise argparse.ArgumentTypeError(f"a list may have at most {_MOST_ENTRIES:,} entries")
+        entries += [value] * int(times)
+    return entries
+
+
+def wholes(text: str) -> list[float]:
+    entries = listed(text)
+    try:
+        return list(map(functools.cache(number), entries))
+    except argparse.ArgumentTypeError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a list of whole numbers such as 1,1,1 or 1x10"
+        ) from None
+
+
+def number(text: str) -> float:
+    """An int if possible. Whether it is whole and in range is for the library to say."""
+    try:
+        return int(text) if text.strip().lstrip("+-").isdigit() else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
+
+
+def byte_count(text: str) -> float:
+    found = re.fullmatch(r"(.*?)\s*([kMGT]?)B?", text.strip(), re.IGNORECASE)
+    assert found
+    return number(found[1]) * 1000 ** " KMGT".index(found[2].upper() or " ")
+
+
+def seed(text: str) -> int:
+    if not text.strip().isdecimal():
+        raise argparse.ArgumentTypeError(f"give a whole number >= 0, not {text!r}")
+    return int(text)
