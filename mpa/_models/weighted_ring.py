@@ -7,12 +7,12 @@ from fractions import Fraction
 import numpy as np
 
 from mpa._correlations.weighted import densities
-from mpa._models.base import LocalLaw
+from mpa._correlations.weighted.law import WeightedLaw
 from mpa._models.ring_base import RingBase
 from mpa._numbers.arrays import Array
 from mpa._reading import inputs
-from mpa._reading.inputs import Number, Wholes
-from mpa._reading.words import Vector, Words
+from mpa._reading.inputs import Number, Whole, Wholes
+from mpa._reading.words import Label, Vector, Words
 from mpa._runtime import spelling
 from mpa._runtime.budget import Budget
 from mpa._solvers.job import LEAST_ACCURATE, Job
@@ -76,8 +76,41 @@ class WeightedRing(RingBase):
         Budget(max_memory, max_seconds).require(cost, job, "use sample()")
         return densities.by_site(counts, weights, exact)
 
-    def _local_law(self, exact: bool, budget: Budget) -> LocalLaw:
-        raise TypeError("a ring with site weights answers this only through distribution()")
+    def profile(
+        self,
+        label: Label | str,
+        start: Whole = 0,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> Array:
+        """The densities round the ring, given the label on one site.
+
+        Parameters
+        ----------
+        label
+            The type that the site holds, or a hole as it is written in a configuration.
+        start
+            The site.
+
+        Returns
+        -------
+        array
+            R[d, b−1] = P(η_(start+d) = b | η_start = label) for d = 0..L−1, to an absolute 1e-12.
+            It has a last column for the holes only if the ring has holes.
+
+        Examples
+        --------
+        >>> WeightedRing([1], [1, 3, 2], q=0).profile(".", exact=True)[1].tolist()
+        [Fraction(3, 5), Fraction(2, 5)]
+        """
+        budget = Budget(max_memory, max_seconds)
+        return self._profile(label, start, range(self.sites), exact, budget)
+
+    def _local_law(self, exact: bool, budget: Budget) -> WeightedLaw:
+        weights = self._frame.plain_weights
+        return WeightedLaw(Job(self._plain, exact, budget=budget, weights=weights))
 
     def _discipline(self, discipline: str) -> str:
         if super()._discipline(discipline) != "standard":
