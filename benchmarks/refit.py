@@ -5,8 +5,6 @@ errors, with a pull towards their present values, so that one which no job here 
 Run it on two otherwise idle cores. It takes about a minute and 2 GB.
 """
 
-import functools
-import gc
 from typing import Any
 from unittest import mock
 
@@ -16,7 +14,7 @@ from scipy.optimize import least_squares
 from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost
 
-from timing import clock, heading, row, run
+from timing import clock, forget, heading, row, run
 
 # The first estimate that each job compares with its budget must be that of the whole job.
 # Normal ordering and words of the line are left out: their estimates are bounds for the worst word.
@@ -52,13 +50,6 @@ PULL = 0.3
 
 class Estimated(BaseException):
     """Stops a job at its estimate."""
-
-
-def forget() -> None:
-    """Empty the package's caches, which hold earlier estimates and results."""
-    for each in gc.get_objects():
-        if type(each) is functools._lru_cache_wrapper and each.__module__.startswith("mpa."):
-            each.cache_clear()
 
 
 def estimates() -> Any:

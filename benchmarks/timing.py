@@ -1,5 +1,7 @@
 """Clocks, peak memory and Markdown tables for the benchmarks."""
 
+import functools
+import gc
 import multiprocessing
 import resource
 import statistics
@@ -30,9 +32,21 @@ def shuffled(counts: list[int]) -> Any:
     return np.random.default_rng(0).permutation(np.repeat(np.arange(len(counts)) + 1, counts))
 
 
+def names() -> dict[str, Any]:
+    """What the source of a job may use."""
+    return {name: getattr(mpa, name) for name in mpa.__all__} | {"shuffled": shuffled}
+
+
 def run(source: str) -> Any:
     """The value of an expression in the public names of mpa."""
-    return eval(source, {name: getattr(mpa, name) for name in mpa.__all__} | {"shuffled": shuffled})
+    return eval(source, names())
+
+
+def forget() -> None:
+    """Empty the package's caches, which hold earlier estimates and results."""
+    for each in gc.get_objects():
+        if type(each) is functools._lru_cache_wrapper and each.__module__.startswith("mpa."):
+            each.cache_clear()
 
 
 def _measure(source: str) -> tuple[float, float]:
