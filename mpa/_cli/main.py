@@ -28,6 +28,7 @@ def _run(arguments: Sequence[str] | None) -> int:
     from mpa._cli.output import tell
     from mpa._runtime import spelling
     from mpa._runtime.budget import TooLargeError
+    from mpa._runtime.machine import is_closed_pipe
     from mpa._solvers.truncation import TruncationWarning
 
     failures = ArithmeticError, ImportError, MemoryError, OSError, TypeError, ValueError
@@ -39,13 +40,18 @@ def _run(arguments: Sequence[str] | None) -> int:
             options = build_parser().parse_args(arguments)
             status = options.run(options)
         sys.stdout.flush()
-    except BrokenPipeError:  # the reader has all it wants; keep Python's last flush quiet too
-        with contextlib.suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (*failures, TooLargeError) as error:
-        tell(f"error: {_cause(error)}")
-        return _BAD_INPUT
+        if not (isinstance(error, OSError) and is_closed_pipe(error)):
+            tell(f"error: {_cause(error)}")
+            return _BAD_INPUT
+        _discard_output()
     return status
+
+
+def _discard_output() -> None:
+    """The reader has all that it wants, so keep Python's last flush from complaining."""
+    with contextlib.suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _cause(error: Exception) -> str:

@@ -1,28 +1,46 @@
 """The text of a flag as a number or a list."""
 
 import argparse
-import functools
+import itertools
 import re
+from typing import TypeVar
 
-_MOST_ENTRIES = 10**8
+Entry = TypeVar("Entry")
+
+_MOST_ENTRIES = 10**7  # a longer list could not even be refused quickly
 
 
-def listed(text: str) -> list[str]:
-    """The entries of a list, where 1x10 stands for ten ones."""
-    entries: list[str] = []
+def _runs(text: str) -> list[tuple[str, int]]:
+    """Each entry of a list with its number of copies, where 1x10 stands for ten ones."""
+    runs, total = [], 0.0
     for entry in re.split(r"\s*[,;]\s*|\s+", text.strip("[](){} ").removesuffix(",")):
         found = re.fullmatch(r"([^x*]*)[x*](\d+)", entry)
-        value, times = (found[1], float(found[2])) if found else (entry, 1)
-        if len(entries) + times > _MOST_ENTRIES:
+        value, copies = (found[1], float(found[2])) if found else (entry, 1)
+        total += copies
+        if total > _MOST_ENTRIES:
             raise argparse.ArgumentTypeError(f"a list may have at most {_MOST_ENTRIES:,} entries")
-        entries += [value] * int(times)
+        if copies:
+            runs.append((value, int(copies)))
+    return runs
+
+
+def _written_out(runs: list[tuple[Entry, int]]) -> list[Entry]:
+    entries: list[Entry] = []
+    for value, copies in runs:
+        entries.extend(itertools.repeat(value, copies))
     return entries
 
 
+def listed(text: str) -> list[str]:
+    """The entries of a list, as text."""
+    return _written_out(_runs(text))
+
+
 def wholes(text: str) -> list[float]:
-    entries = listed(text)
+    """The entries of a list, each as a `number`."""
+    runs = _runs(text)
     try:
-        return list(map(functools.cache(number), entries))
+        return _written_out([(number(value), copies) for value, copies in runs])
     except argparse.ArgumentTypeError:
         raise argparse.ArgumentTypeError(
             f"{text!r} is not a list of whole numbers such as 1,1,1 or 1x10"

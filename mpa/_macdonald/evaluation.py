@@ -16,6 +16,8 @@ from mpa._macdonald.parameters import Point, PoleError, height, quotient
 from mpa._numbers.arithmetic import fraction_seconds
 from mpa._runtime.budget import Budget, Cost
 
+SMALLER = "take fewer variables, or parts that lie closer together"
+
 _INSTANT = 0.05  # seconds of exact work, below which floats would save nothing
 _MOST_FACTORS = 2000  # rounded ones in a weight, about |λ| L, which keeps the error below 1e-12
 _IN_FLOATS = "in floats"
@@ -59,11 +61,11 @@ class Evaluation:
         return Cost(seconds, method.memory + bits, method.method)
 
     def run(self, budget: Budget) -> Fraction | float:
-        job, instead = f"The value of {self._index}", "take fewer variables or distinct parts"
-        budget.require(self.cost, job, instead)
+        job = f"The value of {self._index}"
+        budget.require(self.cost, job, SMALLER)
         value = self._in_floats() if self.cost.detail == _IN_FLOATS else None
         if value is None:
-            budget.require(self._exact_cost, job, instead)
+            budget.require(self._exact_cost, job, SMALLER)
             if self._working.symbols:
                 # The residue may vanish at x. It shows at a point unrelated to q and t.
                 self._exactly([Fraction(pow(48271, 3 + i, 2**31 - 1)) for i in range(len(self._x))])

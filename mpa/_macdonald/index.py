@@ -28,7 +28,8 @@ class Index(NamedTuple):
     symmetric: bool
 
     def __str__(self) -> str:
-        parts = ",".join(map(display.integer, self.parts))
+        ends = self.parts[:60] + self.parts[60:][-60:]  # all that `shorten` could keep
+        parts = ",".join(map(display.integer, ends))
         return f"{self.letter}[{display.shorten(parts, 60)}]"
 
     @property
@@ -47,7 +48,7 @@ class Index(NamedTuple):
     @property
     def within_reach(self) -> bool:
         """Whether there can be estimates, `size` and `most_terms` among them."""
-        return max(self.core) * len(self.parts) <= _MOST_CELLS
+        return (max(self.parts) - min(self.parts)) * len(self.parts) <= _MOST_CELLS
 
     def size(self, point: Point) -> Size:
         """Of a coefficient."""

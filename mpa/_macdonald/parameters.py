@@ -35,7 +35,7 @@ class Point(NamedTuple):
     def exact(self) -> bool:
         return all(value.given is None for value in self.given.values())
 
-    def updated(self, q: Number | None, t: Number | None) -> "Point":
+    def updated(self, q: Number | None = None, t: Number | None = None) -> "Point":
         """The point with values for more of its symbols."""
         values = self.given
         for name, value in ("q", q), ("t", t):

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import operator
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from mpa._macdonald import expansion, notation, shapes
 from mpa._macdonald.coefficient import Coefficient
-from mpa._macdonald.evaluation import Evaluation
+from mpa._macdonald.evaluation import SMALLER, Evaluation
 from mpa._macdonald.expansion import Value
 from mpa._macdonald.index import Index
 from mpa._macdonald.notation import LATEX, TEXT, Notation
@@ -34,6 +35,7 @@ Numbers: TypeAlias = Sequence[Number] | NDArray[Any]
 BASES = ("x", "m")
 HEADER = ("monomial", "coefficient")
 
+_SHORT_VALUES = {"q": Fraction(2, 7), "t": Fraction(1, 3)}  # to try whether numbers would do
 _UNASKED = Budget(max_seconds=2)  # for work that nobody asked for: a display, or a look for a pole
 
 
@@ -164,16 +166,30 @@ class Polynomial(display.Tabular):
         collected = spelling.option("basis", "m")
         if inputs.choice(basis, "basis", BASES) == "m" and not self.symmetric:
             raise ValueError(f"{collected} is for the symmetric P alone; leave it out for F")
-        ways = [f"take its terms with {collected}"] * (
-            self.symmetric and basis == "x" and form != KEPT
-        )
-        if symbols := self._point.symbols:
+        if self._point.symbols:
             self._point.require_exact()
-            ways.append(f"give {' and '.join(map(spelling.option, symbols))} a value")
-        instead = ", or ".join([*ways, f"evaluate it at a point {spelling.option('x')}"])
-        budget.require(self._cost(basis, form), f"The expansion of {self._index}", instead)
+        cost = self._cost(basis, form)
+        instead = "" if budget.fits(cost) else self._advice(basis, budget, form)
+        budget.require(cost, f"The expansion of {self._index}", instead)
         if self._expansion is None:
             self._expansion = expansion.terms(self._index, self._point)
+
+    def _advice(self, basis: Basis, budget: Budget, form: Form) -> str:
+        """The requests near to a refused expansion that do fit the budget."""
+        if not self._index.within_reach:
+            return SMALLER
+        symbols = " and ".join(map(spelling.option, self._point.symbols))
+        point = self._point.updated(**{name: _SHORT_VALUES[name] for name in self._point.symbols})
+        ways = []
+        if self.symmetric and basis == "x" and budget.fits(self._cost("m", form)):
+            ways.append(f"take its terms with {spelling.option('basis', 'm')}")
+        if symbols and budget.fits(Polynomial(self._index, point)._cost(basis, form)):
+            ways.append(f"give {symbols} a value")
+        x = [Fraction(2)] * len(self.parts)
+        if budget.fits(Evaluation(self._index, point, point, x, exact=True).cost):
+            values = f", with a value for {symbols}" if symbols else ""
+            ways.append(f"evaluate it at a point {spelling.option('x')}{values}")
+        return ", or ".join(ways) or SMALLER
 
     def _count(self, basis: Basis) -> int:
         assert self._expansion is not None
@@ -272,11 +288,10 @@ class Polynomial(display.Tabular):
 def made(given: object, symmetric: bool, q: Number | None, t: Number | None) -> Polynomial:
     """From a user's arguments. A pole is named now if that is quick, and else on first use."""
     name = spelling.either("partition" if symmetric else "mu", "PARTS")
-    entries = inputs.sequence(given, name, "(2, 1, 0)")
-    parts = tuple(inputs.whole(entry, f"each part of {name}") for entry in entries)
+    parts = inputs.wholes(inputs.sequence(given, name, "(2, 1, 0)"), f"each part of {name}")
     if not parts:
         raise ValueError(f"{name} must have a part for each variable, but is empty")
-    if symmetric and any(a < b for a, b in itertools.pairwise(parts)):
+    if symmetric and any(itertools.starmap(operator.lt, itertools.pairwise(parts))):
         ordered = Index(tuple(sorted(parts, reverse=True)), True)
         raise ValueError(f"{name} must be in decreasing order, as in {ordered}")
     index, point = Index(parts, symmetric), Point().updated(q, t)

@@ -22,6 +22,8 @@ from mpa._numbers.arrays import Array
 from mpa._runtime import timings
 from mpa._runtime.jit import helper, specialised
 
+_FEW_BITS = 4000  # that are quicker to convert than to drop
+
 WIDE_BITS = 512
 _UP, _DOWN = 2.0**WIDE_BITS, 2.0**-WIDE_BITS
 _HIGH, _LOW = 2.0 ** (WIDE_BITS // 2), 2.0 ** -(WIDE_BITS // 2)
@@ -40,17 +42,37 @@ def precise() -> AbstractContextManager[decimal.Context]:
     )
 
 
+def to_decimal(value: Fraction | int) -> Decimal:
+    """The value at the present precision, however long its numerator and denominator are."""
+    return _leading(value.numerator) / _leading(value.denominator)
+
+
+def _leading(whole: int) -> Decimal:
+    """Converting all digits would take a time like their square, so the needless ones go first."""
+    dropped = whole.bit_length() - 4 * decimal.getcontext().prec
+    if dropped < _FEW_BITS:
+        return Decimal(whole)
+    with decimal.localcontext() as context:
+        context.prec += 10
+        return Decimal(whole >> dropped) * Decimal(2) ** dropped
+
+
 def logarithm(value: float | Decimal | Fraction) -> float:
     """The natural logarithm of a number ≥ 0 that may be beyond the range of floats."""
     if isinstance(value, float):
         return math.log(value) if value else -math.inf
     with precise():
-        return float((value if isinstance(value, Decimal) else Numbers().scalar(value)).ln())
+        return float((value if isinstance(value, Decimal) else to_decimal(value)).ln())
 
 
 def fraction_seconds(bits: float) -> float:
     """The time to build and reduce a fraction of this many bits."""
     return bits * bits * timings.FRACTION_SQUARED_BIT
+
+
+def product_seconds(bits: float) -> float:
+    """The time to multiply Python's integers up to one of this many bits, by Karatsuba's method."""
+    return float(min(bits, 1e100) ** math.log2(3) * timings.INTEGER_PRODUCT)
 
 
 @dataclass(frozen=True)
@@ -67,7 +89,7 @@ class Numbers:
     def scalar(self, value: Fraction | int) -> Any:
         """A residue or a decimal to compute coefficients with, inside `precise()`."""
         if not self.modulus:
-            return Decimal(value.numerator) / value.denominator
+            return to_decimal(value)
         from flint import nmod
 
         return nmod(value.numerator, self.modulus) / nmod(value.denominator, self.modulus)

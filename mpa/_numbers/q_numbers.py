@@ -15,7 +15,7 @@ def brackets(q: Any, count: int) -> list[Any]:
 
 
 def skip_law(q: Any, choices: int) -> list[Any]:
-    """q^r/[s] for r = 0..s−1: the chance to pass r of s places and take the next (`truncate2`)."""
+    """q^r/[s] for r = 0..s−1: the chance to pass r of s places and take the next, as in (1.3)."""
     weights = powers(q, choices)
     total = sum(weights[1:], weights[0])
     return [weight / total for weight in weights]

@@ -1,11 +1,13 @@
 """Reading and checking the numbers that users pass."""
 
+import contextlib
+import functools
 import math
 import numbers
 import re
 import reprlib
 import sys
-from collections.abc import Collection, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -13,6 +15,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from mpa._runtime import timings
+from mpa._runtime.budget import Budget, Cost, TooLargeError
 from mpa._text import display
 
 Whole: TypeAlias = int | np.integer[Any]
@@ -29,6 +33,7 @@ Seed: TypeAlias = (
 
 _EXACT_DIGITS = 10
 _MOST_DIGITS = 100_000
+_RUN = 4096  # entries of a list that are compared at a time
 _LONG_EXPONENT = re.compile(r"[eE][-+]?[0_]*[^\W0_]\w{3}")
 
 
@@ -75,26 +80,35 @@ def _is_short(number: float) -> bool:
 def parameter(value: Any, name: str, *, signed: bool = False) -> Parameter:
     """A finite number, ≥ 0 unless `signed`. A float printing as a short decimal stands for it."""
     kind = "a finite number" if signed else "a finite number >= 0"
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value[()]
-    if isinstance(value, float | np.floating):
-        # A narrower float stands for the fewest digits that identify it.
-        given = float(value if isinstance(value, float) else np.format_float_scientific(value))
-        if not math.isfinite(given):
-            raise ValueError(f"{name} must be {kind}, not {given}")
-        meant = Decimal(repr(given)) if _is_short(given) else given
-        read = Parameter(Fraction(*meant.as_integer_ratio()), given)
-    elif isinstance(value, str | Decimal):
-        read = Parameter(_from_text(str(value), name, kind))
-    elif hasattr(value, "denominator") and not isinstance(value, bool):
-        read = Parameter(Fraction(int(value.numerator), int(value.denominator)))
-    elif isinstance(value, numbers.Real) and not isinstance(value, bool):
-        return parameter(float(value), name, signed=signed)
-    else:
-        raise TypeError(f"{name} must be a number or text such as '1/3', not {reprlib.repr(value)}")
+    read = _from_number(value, name, kind)
     if read.value.numerator < 0 and not signed:
         raise ValueError(f"{name} must not be negative, but is {read}")
     return read
+
+
+def _from_number(value: Any, name: str, kind: str) -> Parameter:
+    if type(value) is int:
+        return Parameter(Fraction(value))
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, float | np.floating):
+        return _from_float(value, name, kind)
+    if isinstance(value, str | Decimal):
+        return Parameter(_from_text(str(value), name, kind))
+    if hasattr(value, "denominator") and not isinstance(value, bool):
+        return Parameter(Fraction(int(value.numerator), int(value.denominator)))
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return _from_float(float(value), name, kind)
+    raise TypeError(f"{name} must be a number or text such as '1/3', not {reprlib.repr(value)}")
+
+
+def _from_float(value: Any, name: str, kind: str) -> Parameter:
+    # A narrower float stands for the fewest digits that identify it.
+    given = float(value if isinstance(value, float) else np.format_float_scientific(value))
+    if not math.isfinite(given):
+        raise ValueError(f"{name} must be {kind}, not {given}")
+    meant = Decimal(repr(given)) if _is_short(given) else given
+    return Parameter(Fraction(*meant.as_integer_ratio()), given)
 
 
 def positive(value: Any, name: str) -> Parameter:
@@ -102,6 +116,35 @@ def positive(value: Any, name: str) -> Parameter:
     if read.value.numerator <= 0:
         raise ValueError(f"{name} must be positive, but is {read}")
     return read
+
+
+def positives(values: list[Any], name: str) -> tuple[Parameter, ...]:
+    """A list of positive numbers. It may be very long, so each distinct one is read only once."""
+    read = functools.lru_cache(None, typed=True)(lambda value: positive(value, name))
+    found: list[Parameter] = []
+    with contextlib.suppress(TypeError, ValueError):
+        extend_by_runs(found, read, values)
+    # That stops early at an entry which has no hash, or which is wrong and must be named.
+    found.extend(positive(values[n], f"{name}[{n}]") for n in range(len(found), len(values)))
+    return tuple(found)
+
+
+def extend_by_runs(found: list[Any], convert: Callable[[Any], Any], values: Sequence[Any]) -> None:
+    """Append each converted value, with one call for a long run such as that of [1] * 10**7."""
+    for start in range(0, len(values), _RUN):
+        block = values[start : start + _RUN]
+        if _is_run(block):
+            found += [convert(block[0])] * len(block)
+        else:
+            found.extend(map(convert, block))
+
+
+def _is_run(block: Sequence[Any]) -> bool:
+    """Whether all entries are the same. Equal numbers such as 1, 1.0 and True are not."""
+    first = block[0]
+    if first is not block[-1] or block.count(first) < len(block):
+        return False
+    return isinstance(first, str | Parameter) or len(set(map(type, block))) == 1
 
 
 def _from_text(text: str, name: str, kind: str) -> Fraction:
@@ -118,6 +161,13 @@ def _from_text(text: str, name: str, kind: str) -> Fraction:
         raise ValueError(
             f"{name} must be {kind}, such as 0.3 or 1/3, not {reprlib.repr(text)}"
         ) from None
+
+
+def wholes(values: list[Any], name: str) -> tuple[int, ...]:
+    """Whole numbers that are not negative. A message calls any one of them by this name."""
+    found: list[int] = []
+    extend_by_runs(found, lambda value: whole(value, name), values)
+    return tuple(found)
 
 
 def whole(value: Any, name: str, least: float = 0) -> int:
@@ -142,7 +192,17 @@ def sequence(values: Any, name: str, example: str) -> list[Any]:
     if hasattr(values, "columns"):  # iterating would give their names
         raise TypeError(f"{name} must be a sequence such as {example}; pass one row or column")
     refuse_masked(values, name)
+    if isinstance(values, range):
+        _require_room(values, name)
     return list(values)
+
+
+def _require_room(values: range, name: str) -> None:
+    """A range costs nothing until it is written out."""
+    length = max(0, (values.stop - values.start) // values.step)
+    cost = Cost(0, length * timings.LISTED_INTEGER_BYTES)
+    if not Budget().fits(cost):
+        raise TooLargeError(f"{name} is too long to be held in memory; give a shorter range")
 
 
 def refuse_masked(values: Any, name: str) -> None:

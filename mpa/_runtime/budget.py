@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import sys
 from dataclasses import dataclass
 
 from mpa._runtime import machine, spelling
@@ -42,11 +43,25 @@ class Cost:
     method: str = ""
     detail: str = ""
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "seconds", _amount(self.seconds))
+        object.__setattr__(self, "memory", _amount(self.memory))
+
     def __str__(self) -> str:
         return f"{duration(self.seconds)} and {_size(self.memory)}"
 
     def __repr__(self) -> str:
-        return f"<Cost of {self.method!r}: {self}{'; ' * bool(self.detail)}{self.detail}>"
+        detail = f"; {self.detail}" if self.detail else ""
+        return f"<Cost of {self.method!r}: {self}{detail}>"
+
+
+def _amount(value: float) -> float:
+    """A float, which is infinite if the estimate has overflowed.
+
+    That shows as a whole number past the range of floats, as NaN from ∞ − ∞ or 0·∞, or as a
+    negative number from NumPy's integers. Rounding alone cannot take a sum below −1.
+    """
+    return max(0.0, float(value)) if -1 <= value < sys.float_info.max else math.inf
 
 
 def out_of_reach(reason: str = "") -> Cost:
@@ -88,11 +103,11 @@ class Budget:
 
     def require(self, cost: Cost, job: str, instead: str) -> None:
         """Raise `TooLargeError` unless the cost fits."""
-        if math.isinf(cost.seconds) and math.isinf(cost.memory):
+        if math.isinf(cost.seconds) or math.isinf(cost.memory):
             limits = f"{spelling.option('max_memory')} or {spelling.option('max_seconds')}"
+            reason = f": {cost.detail}" if cost.detail else ""
             raise TooLargeError(
-                f"{job} is out of reach with any {limits}{': ' * bool(cost.detail)}{cost.detail}. "
-                f"Instead, {instead}."
+                f"{job} is out of reach with any {limits}{reason}. Instead, {instead}."
             )
         if over := self.excess(cost):
             raise TooLargeError(
@@ -108,13 +123,17 @@ def magnitude(logarithm: float) -> float:
 
 def _scaled(value: float, units: list[tuple[float, str]]) -> str:
     scale, unit = next((entry for entry in reversed(units) if value >= entry[0]), units[0])
-    return f"{value / scale:.3g} {unit}" if math.isfinite(value) else f"countless {unit}"
+    return f"{value / scale:.3g} {unit}"
 
 
 def _size(size: float) -> str:
+    if math.isinf(size):
+        return "unlimited memory"
     return _scaled(size, [(1e3, "kB"), (1e6, "MB"), (1e9, "GB"), (1e12, "TB")])
 
 
 def duration(seconds: float) -> str:
+    if math.isinf(seconds):
+        return "unlimited time"
     units = [(1e-3, "ms"), (1, "s"), (3600, "hours"), (86400, "days"), (3.156e7, "years")]
     return _scaled(seconds, units)

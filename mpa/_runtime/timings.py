@@ -16,6 +16,8 @@ LOADING = 1.0  # the compiled kernels, or SciPy
 
 TABLE_ENTRY_BYTES = 32  # an entry of a table of floats, with the copies made on the way
 FRACTION_BYTES = 150  # a short fraction in an array
+LISTED_INTEGER_BYTES = 40  # a short integer in a list
+BYTES_PER_LONG_BIT = 1.0  # a bit of one long integer or fraction, with the copies on the way
 
 # Exact and 40-digit arithmetic
 DECIMAL_STEP = 2.5e-7  # a multiplication and addition
@@ -23,6 +25,7 @@ FRACTION_STEP = 3e-6  # the same on short fractions
 FRACTION_SQUARED_BIT = 1e-11  # the reduction of a long one
 INTEGER_ENTRY = 5e-8  # a Python integer in one pass of NumPy
 INTEGER_BIT = 1e-10  # and each of its bits
+INTEGER_PRODUCT = 3e-11  # a long product of them, for each bit to the power log2(3)
 FLINT_ENTRY = 3e-7  # a FLINT fraction or term in one pass
 FLINT_BIT = 5e-11  # and each of its bits, to the power 1.3
 FLINT_PRODUCT = 3e-10  # a multiplication and addition in a dense product or solve
@@ -38,6 +41,7 @@ TRANSFER_LINE = 6e-4  # the Python round the tables of one line
 TRANSFER_LISTING = 3e-9  # a term that is listed
 TRANSFER_TERM = 4.5e-10  # a term that is applied to one entry
 TRANSFER_TURN = 1.5e-9  # an entry that is fetched through a table
+TRANSFER_KERNEL_SHARE = 0.1  # no time, but the share of a tiny job that its kernels take
 RESIDUE_SLOWDOWN = 3.0  # no time, but the ratio of a pass modulo a prime to one in floats
 RESIDUE_STEP = 2e-9  # a multiplication and remainder in recovering an integer
 RESIDUE_PRODUCT = 1.5e-10  # a multiplication and addition in interpolating

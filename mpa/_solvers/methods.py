@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpa._numbers.arithmetic import precise
+from mpa._numbers.arithmetic import precise, product_seconds
 from mpa._numbers.arrays import Array
 from mpa._reading.inputs import choice
 from mpa._runtime import jit, timings
-from mpa._runtime.budget import OUT_OF_REACH, Cost, out_of_reach
+from mpa._runtime.budget import Cost, out_of_reach
 from mpa._runtime.spelling import call, option
 from mpa._runtime.warning import warn
 from mpa._solvers import contraction, generator, ordering, queues, sparse, truncation
@@ -22,6 +22,7 @@ from mpa._states import formulas
 from mpa._states.layout import layout_cost
 
 MOST_LABELS = 16
+_MOST_WEIGHTS = 500_000  # the words of such a ring alone would take 250 GB or more
 
 
 class Whole(NamedTuple):
@@ -60,9 +61,19 @@ def _uniform(job: Job) -> Evaluator:
     return lambda word: value
 
 
-_UNIFORM = ByWord(
-    lambda job, words: Cost(words * timings.PYTHON_STEP, 0, detail="uniform"), _uniform
-)
+def _uniform_cost(job: Job, words: float) -> Cost:
+    """That of one multinomial coefficient, and of handing it out for each word."""
+    counts = job.ring.counts
+    handing_out = words * timings.PYTHON_STEP
+    if not job.exact:
+        steps = job.ring.sites - max(counts)
+        return Cost(handing_out + 2 * steps * timings.DECIMAL_STEP, 0, detail="uniform")
+    bits = formulas.log_configurations(counts) / math.log(2)
+    memory = bits * timings.BYTES_PER_LONG_BIT
+    return Cost(handing_out + product_seconds(bits), memory, detail="uniform")
+
+
+_UNIFORM = ByWord(_uniform_cost, _uniform)
 
 
 def _solver(name: str, job: Job) -> Whole | ByWord:
@@ -74,13 +85,8 @@ def _solver(name: str, job: Job) -> Whole | ByWord:
 
 def candidates(method: Any, job: Job, words: int | None) -> list[str]:
     """The methods that may serve a request, after checking that its options go together."""
-    names = [choice(method, "method", ("auto", *METHODS))]
-    if method == "auto":
-        names = ["transfer"] if words is None else ["transfer", "ordering"]
-        if words is not None and job.ring.types == 3 and not job.exact:
-            names.append("sparse")  # on long rings its band is narrower than the normal order
-        names = list(TRUNCATING) if job.dim is not None else names
-        names = ["queues"] if job.discipline != "standard" else names
+    name = choice(method, "method", ("auto", *METHODS))
+    names = _automatic(job, words) if name == "auto" else [name]
     if job.exact and names[0] in TRUNCATING:
         raise ValueError(
             f"{option('exact', True)} cannot go with a truncating method or with {option('dim')}; "
@@ -93,58 +99,107 @@ def candidates(method: Any, job: Job, words: int | None) -> list[str]:
     return names
 
 
+def _automatic(job: Job, words: int | None) -> list[str]:
+    """The methods among which "auto" takes the cheapest."""
+    if job.discipline != "standard":
+        return ["queues"]
+    if job.dim is not None:
+        return list(TRUNCATING)
+    if words is None:
+        return ["transfer"]
+    if job.ring.types == 3 and not job.exact:
+        # On long rings the band of the sparse matrices is narrower than the normal order.
+        return ["transfer", "ordering", "sparse"]
+    return ["transfer", "ordering"]
+
+
 def estimate(name: str, job: Job, words: int | None) -> Cost:
     """The cost for this many words, or for the whole distribution."""
-    solver, counts = _solver(name, job), job.ring.counts
-    truncates = name in TRUNCATING and solver is not _UNIFORM
-    if len(counts) > MOST_LABELS and (solver is not _UNIFORM or words is None):
-        cost = out_of_reach(f"no method takes more than {MOST_LABELS} labels")
-    elif truncates and job.ring.q == 1 and job.ring.types > 1:
-        cost = out_of_reach("at q = 1 the traces diverge")
-    elif truncates and not formulas.fits_floats(counts, job.weights):
-        cost = out_of_reach(formulas.BEYOND_FLOATS)
+    solver = _solver(name, job)
+    if reason := _obstacle(name, job, words):
+        cost = out_of_reach(reason)
     elif isinstance(solver, Whole):
         cost = solver.cost(job)
     elif words is not None:
         cost = solver.cost(job, words)
     else:
-        cost, table = solver.cost(job, job.stored + 1), layout_cost(counts, cyclic=job.cyclic)
-        memory = cost.memory + table.memory + job.stored * (150 + job.ring.sites)
-        cost = Cost(cost.seconds + table.seconds, memory, detail=cost.detail)
-    if math.isnan(cost.seconds + cost.memory):
-        cost = OUT_OF_REACH
+        cost = _tabulating_cost(solver, job)
     return dataclasses.replace(cost, method=name)
+
+
+def _obstacle(name: str, job: Job, words: int | None) -> str:
+    """Why the method cannot serve with any budget, if that is so."""
+    solver, counts = _solver(name, job), job.ring.counts
+    if len(counts) > MOST_LABELS and (solver is not _UNIFORM or words is None):
+        return f"no method takes more than {MOST_LABELS} labels"
+    if solver is _UNIFORM:
+        return ""
+    if _has_many_weights(job) and (words is None or isinstance(solver, Whole)):
+        return f"a whole law has at most {_MOST_WEIGHTS:,} weighted sites"
+    if name in TRUNCATING and job.ring.q == 1 and job.ring.types > 1:
+        return "at q = 1 the traces diverge"
+    if name in TRUNCATING and not formulas.fits_floats(counts, job.weights):
+        return formulas.BEYOND_FLOATS
+    return ""
+
+
+def _has_many_weights(job: Job) -> bool:
+    """Whether even an estimate that looks at each weight would take long."""
+    return not job.cyclic and job.ring.sites > _MOST_WEIGHTS
+
+
+def _tabulating_cost(solver: ByWord, job: Job) -> Cost:
+    """The cost of a whole law that is made word by word."""
+    words = solver.cost(job, job.stored + 1)
+    table = layout_cost(job.ring.counts, cyclic=job.cyclic)
+    each = timings.FRACTION_BYTES + job.ring.sites
+    if job.exact:
+        each += 3 * job.bits / 8  # a fraction, and its numerator over the common denominator
+    memory = words.memory + table.memory + job.stored * each
+    return Cost(words.seconds + table.seconds, memory, detail=words.detail)
 
 
 def cheapest(method: Any, job: Job, words: int | None) -> Cost:
     """The estimate of the method that would run."""
 
     def rank(cost: Cost) -> tuple[bool, float]:
-        loading = cost.method == "transfer" and jit.worth_compiling(cost.seconds / 10)
-        loading |= cost.method == "sparse" and job.dim is None
-        return not job.budget.fits(cost), cost.seconds + loading * timings.LOADING
+        loading = timings.LOADING if _must_load(cost, job) else 0
+        return not job.budget.fits(cost), cost.seconds + loading
 
     return min((estimate(name, job, words) for name in candidates(method, job, words)), key=rank)
+
+
+def _must_load(cost: Cost, job: Job) -> bool:
+    """Whether choosing this method means a wait for numba or SciPy that another one would spare."""
+    if cost.method == "transfer":
+        return jit.worth_compiling(cost.seconds * timings.TRANSFER_KERNEL_SHARE)
+    return cost.method == "sparse" and job.dim is None
 
 
 def choose(method: Any, job: Job, words: int | None, ring: str) -> str:
     """The method to run, if one fits the budget."""
     cost = cheapest(method, job, words)
-    if not job.budget.fits(cost):
-        instead = f"use {call('sample')} or {call('correlation')}, which need no enumeration"
-        if not job.cyclic:
-            instead = f"use {call('sample')} or densities(), which need no enumeration"
-        usual = Job(job.ring, job.exact, budget=job.budget, weights=job.weights)
-        floats = Job(job.ring, weights=job.weights)
-        if job.budget.fits(best := cheapest("auto", usual, words)):
-            instead = f"use {option('method', best.method)}"
-        elif job.exact and job.budget.fits(cheapest("auto", floats, words)):
-            instead = f"leave out {option('exact', True)}"
-        elif words is None and job.budget.fits(cheapest("auto", usual, 1)):
-            instead = f"ask for single words with {call('probability')}"
-        what = "The distribution" if words is None else "A probability"
-        job.budget.require(cost, f"{what} of counts {ring} by {cost.method!r}", instead)
+    what = "The distribution" if words is None else "A probability"
+    instead = "" if job.budget.fits(cost) else _advice(job, words)
+    job.budget.require(cost, f"{what} of counts {ring} by {cost.method!r}", instead)
     return cost.method
+
+
+def _advice(job: Job, words: int | None) -> str:
+    """The nearest request that fits the budget, for the message that refuses this one."""
+    other = call("correlation") if job.cyclic else "densities()"
+    last_resort = f"use {call('sample')} or {other}, which need no enumeration"
+    if _has_many_weights(job):
+        return last_resort
+    usual = Job(job.ring, job.exact, budget=job.budget, weights=job.weights)
+    if job.budget.fits(best := cheapest("auto", usual, words)):
+        return f"use {option('method', best.method)}"
+    in_floats = dataclasses.replace(usual, exact=False)
+    if job.exact and job.budget.fits(cheapest("auto", in_floats, words)):
+        return f"leave out {option('exact', True)}"
+    if words is None and job.budget.fits(cheapest("auto", usual, 1)):
+        return f"ask for single words with {call('probability')}"
+    return last_resort
 
 
 def distribution(name: str, job: Job) -> Table:

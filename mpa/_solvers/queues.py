@@ -1,4 +1,4 @@
-"""The exact law of `multialgo`, from the queue rule alone.
+"""The exact law of Martin's Algorithm 2, from the queue rule alone.
 
 A line takes its arrivals one at a time: by type, and from left to right within a type. Where an
 arrival was no longer matters once it has a service, so diagrams merge into a matrix of chances,

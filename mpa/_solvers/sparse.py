@@ -1,4 +1,4 @@
-"""The trace of the product of the truncated sparse X_n^(N), as `matrixproductform` defines it."""
+"""The trace of the product of the truncated sparse X_n^(N), as in Martin's equation (2.4)."""
 
 import math
 from typing import Any

@@ -6,34 +6,36 @@ from fractions import Fraction
 
 import numpy as np
 
-from mpa._numbers.arithmetic import Numbers, fraction_seconds, precise
+from mpa._numbers.arithmetic import fraction_seconds, precise, product_seconds
 from mpa._numbers.arrays import Array
 from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._states import formulas
 from mpa._states.system import Plain
 
+_HOPELESS_LOGARITHM = 2080  # of a Z that is far past the range of floats
 _OVERFLOW = (
     "the weights of this ring are too large for a float; use exact=True or log_probability()"
 )
 
 
 def total(ring: Plain, exact: bool, budget: Budget) -> Decimal | Fraction:
-    """Z."""
+    """Z, once it is clear that it exists and fits the budget."""
     counts, q = ring
     if q == 1 and ring.types > 1:
         raise ValueError("at q = 1 the traces diverge, so there are no weights; use probability()")
-    bits = formulas.log_placements(counts) / math.log(2)
-    if not exact:
-        if bits > 3000:
-            raise OverflowError(_OVERFLOW)
-        with precise():
-            queues = formulas.queue_weight(formulas.oscillators(counts), Numbers().scalar(q))
-            return formulas.decimal_placements(counts) * queues
-    bits += len(counts) ** 2 * ring.sites * math.log2(q.denominator) / 6
-    cost = Cost(fraction_seconds(bits) + len(counts) ** 2 * 3 * timings.FRACTION_STEP, bits)
-    budget.require(cost, "The exact partition function", "use log_probability()")
-    return formulas.placements(counts) * formulas.queue_weight(formulas.oscillators(counts), q)
+    if exact:
+        budget.require(_exact_cost(ring), "The exact partition function", "use log_probability()")
+    elif formulas.log_placements(counts) > _HOPELESS_LOGARITHM:
+        raise OverflowError(_OVERFLOW)
+    return formulas.partition_function(counts, q, exact)
+
+
+def _exact_cost(ring: Plain) -> Cost:
+    bits = formulas.partition_bits(*ring)
+    oscillators = math.comb(ring.types, 2)
+    reducing = fraction_seconds(bits) if oscillators and ring.q else product_seconds(bits)
+    return Cost(reducing + oscillators * timings.PYTHON_STEP, bits * timings.BYTES_PER_LONG_BIT)
 
 
 def scaled(probabilities: Array, factor: Decimal | Fraction) -> Array:

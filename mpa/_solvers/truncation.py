@@ -15,7 +15,7 @@ import math
 from decimal import Decimal
 from fractions import Fraction
 
-from mpa._numbers.arithmetic import Numbers, precise
+from mpa._numbers.arithmetic import precise
 from mpa._numbers.portable import log_fraction
 from mpa._runtime import timings
 from mpa._solvers.job import Job
@@ -60,10 +60,9 @@ def levels(job: Job) -> int:
 
 def partition_function(job: Job) -> Decimal:
     """The true Z, of `balanced` site weights. Dividing by it leaves out exactly the mass lost."""
-    counts, q = job.ring
-    with precise():
-        queues = formulas.queue_weight(formulas.oscillators(counts), Numbers().scalar(q))
-        return queues * formulas.decimal_placements(counts, job.weights)
+    total = formulas.partition_function(*job.ring, exact=False, weights=job.weights)
+    assert isinstance(total, Decimal)
+    return total
 
 
 def setup_seconds(job: Job) -> float:

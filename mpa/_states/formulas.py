@@ -3,16 +3,25 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
+from mpa._numbers import scalars
+from mpa._numbers.arithmetic import precise, to_decimal
 from mpa._numbers.q_numbers import brackets
+from mpa._runtime import deadline
 from mpa._runtime.budget import magnitude
+from mpa._runtime.workers import spans
 from mpa._states.system import Counts
 
 BEYOND_FLOATS = "its products would leave the range of floats"
+
+_LONG_BINOMIAL = 2000  # factors, from which FLINT is worth its import
+_LARGEST_LOGARITHM = 650  # well within that of the largest float, 709
+
+_Choose: TypeAlias = Callable[[int, int], Any]
 
 
 def occupied(counts: Counts) -> list[int]:
@@ -40,8 +49,26 @@ def rough_configurations(counts: Counts) -> float:
     return magnitude(log_configurations(counts)) if len(counts) < 200 else math.inf
 
 
+def binomial(n: int, k: int) -> int:
+    """C(n, k). Python's own takes a time like the square of its length, unlike FLINT's."""
+    if min(k, n - k) < _LONG_BINOMIAL:
+        return math.comb(n, k)
+    from flint import fmpz
+
+    return int(fmpz.bin_uiui(n, k))
+
+
+def _product(factors: Iterable[int]) -> int:
+    """Multiply neighbours in pairs, which is far quicker than one by one if the result is long."""
+    values = [1, *factors]
+    while len(values) > 8:
+        values = [math.prod(values[n : n + 2]) for n in range(0, len(values), 2)]
+    return math.prod(values)
+
+
 def configurations(counts: Counts) -> int:
-    return math.prod(map(math.comb, itertools.accumulate(counts), counts))
+    """The multinomial coefficient L!/(k_1! ... k_N! holes!)."""
+    return _product(map(binomial, itertools.accumulate(counts), counts))
 
 
 def rotation_classes(counts: Counts) -> int:
@@ -70,21 +97,38 @@ def elementary(weights: Iterable[Any], most: int) -> list[Any]:
 
 def whole_weights(weights: Sequence[Fraction]) -> list[int]:
     """The least whole numbers in the same ratios, which give the same law."""
-    below = math.lcm(*(weight.denominator for weight in weights))
-    above = math.gcd(*(weight.numerator for weight in weights))
-    return [int(weight * below) // above for weight in weights]
+    below, above = _scale_to_whole(weights)
+    return [x.numerator // above * (below // x.denominator) for x in weights]
+
+
+def _scale_to_whole(weights: Sequence[Fraction]) -> tuple[int, int]:
+    """The common denominator of the weights, and the common factor of their numerators."""
+    below = math.lcm(*{weight.denominator for weight in weights})
+    above = math.gcd(*{weight.numerator for weight in weights})
+    return below, above
+
+
+def _log_weights(weights: Sequence[Fraction]) -> list[float]:
+    """Their natural logarithms, also where the weights are past the range of floats."""
+    return [math.log(x.numerator) - math.log(x.denominator) for x in weights]
+
+
+def _placements(counts: Counts, weights: Sequence[Any] | None, choose: _Choose) -> list[Any]:
+    """For each line, C(L, K_n), or with site weights e_(K_n) of them."""
+    sites = sum(counts)
+    if weights is None:
+        return [choose(sites, particles) for particles in occupied(counts)]
+    totals = elementary(weights, sites - counts[-1])
+    return [totals[particles] for particles in occupied(counts)]
 
 
 def placements(counts: Counts, weights: Sequence[Fraction] | None = None) -> int:
-    """∏ C(L, K_n): the number of ways to choose the occupied sites of a diagram (`sitechoices`).
+    """∏ C(L, K_n): the number of ways to choose the occupied sites of a diagram.
 
     With site weights it is their total weight ∏ e_(K_n), of the `whole_weights`.
     """
-    sites = sum(counts)
-    if weights is None:
-        return math.prod(math.comb(sites, each) for each in occupied(counts))
-    totals = elementary(whole_weights(weights), sites - counts[-1])
-    return math.prod(totals[each] for each in occupied(counts))
+    whole = None if weights is None else whole_weights(weights)
+    return _product(_placements(counts, whole, binomial))
 
 
 def balanced(weights: Sequence[Fraction]) -> list[Fraction]:
@@ -101,16 +145,19 @@ def fits_floats(counts: Counts, weights: Sequence[Fraction] | None = None) -> bo
     """
     sites, inner = sum(counts), occupied(counts)[:-1]
     terms = sum(log_binomial(sites, min(k, sites // 2)) + math.log(k + 1) for k in inner)
-    logs = (
-        math.log(x.numerator) - math.log(x.denominator) for x in balanced(weights or [Fraction(1)])
-    )
-    return terms + (len(counts) - 1) * sum(map(abs, logs)) < 650
+    logs = sorted(_log_weights(weights or [Fraction(1)]))
+    median = logs[len(logs) // 2]
+    spread = sum(abs(each - median) for each in logs)
+    return terms + (len(counts) - 1) * spread < _LARGEST_LOGARITHM
 
 
-def _decimal_binomials(pairs: Iterable[tuple[int, int]]) -> Decimal:
+def _decimal_binomial(n: int, k: int) -> Decimal:
+    if (least := min(k, n - k)) < _LONG_BINOMIAL:
+        return to_decimal(math.comb(n, k))
     total = Decimal(1)
-    for n, k in pairs:
-        for taken in range(min(k, n - k)):
+    for start, stop in spans(least, 2**16):
+        deadline.check()
+        for taken in range(start, stop):
             total = total * (n - taken) / (taken + 1)
     return total
 
@@ -120,15 +167,13 @@ def decimal_placements(counts: Counts, weights: Sequence[Fraction] | None = None
 
     Site weights are `balanced`.
     """
-    if weights is not None:
-        decimals = (Decimal(x.numerator) / x.denominator for x in balanced(weights))
-        totals = elementary(decimals, len(weights) - counts[-1])
-        return math.prod((totals[each] for each in occupied(counts)), start=Decimal(1))
-    return _decimal_binomials((sum(counts), each) for each in occupied(counts))
+    decimals = None if weights is None else list(map(to_decimal, balanced(weights)))
+    return math.prod(_placements(counts, decimals, _decimal_binomial), start=Decimal(1))
 
 
 def decimal_configurations(counts: Counts) -> Decimal:
-    return _decimal_binomials(zip(itertools.accumulate(counts), counts, strict=True))
+    """`configurations` to 30 digits, inside `precise()`."""
+    return math.prod(map(_decimal_binomial, itertools.accumulate(counts), counts), start=Decimal(1))
 
 
 class Oscillator(NamedTuple):
@@ -152,13 +197,39 @@ def oscillators(counts: Counts) -> Iterator[Oscillator]:
 def queue_weight(parts: Iterable[Oscillator], q: Any) -> Any:
     """∏ 1/(1 − q^(k_j+...+k_n)). Over all oscillators, 2 ≤ j ≤ n ≤ N, it is Z over `placements`.
 
-    It corrects `lem:denominatorN`, which has k_j alone in the exponent.
+    It corrects Lemma 4.4 of Martin's paper, which has k_j alone in the exponent.
     """
-    return math.prod((1 / (1 - q**each.alphas) for each in parts), start=q * 0 + 1)
+    powers = Counter(each.alphas for each in parts)
+    return 1 / math.prod(((1 - q**alphas) ** n for alphas, n in powers.items()), start=q * 0 + 1)
+
+
+def partition_function(
+    counts: Counts, q: Fraction, exact: bool, weights: Sequence[Fraction] | None = None
+) -> Decimal | Fraction:
+    """Z, the sum of all traces, for q < 1: the `placements` times the `queue_weight`.
+
+    Site weights are the `whole_weights` if it is exact, and else they are `balanced`.
+    """
+    if exact:
+        queues = queue_weight(oscillators(counts), scalars.rational(q))
+        return scalars.fraction(placements(counts, weights) * queues)
+    with precise() as context:
+        sets = decimal_placements(counts, weights)
+        if q < 1:
+            context.prec += scalars.nearness(q) // 3  # the digits that cancel in 1 − q
+        return sets * queue_weight(oscillators(counts), to_decimal(q))
+
+
+def partition_bits(counts: Counts, q: Fraction) -> float:
+    """About the length of the exact Z without site weights. Each α brings a factor q."""
+    before = occupied(counts)
+    earlier = [0, *itertools.accumulate(before)]
+    alphas = sum(line * particles - earlier[line] for line, particles in enumerate(before))
+    return log_placements(counts) / math.log(2) + alphas * math.log2(q.denominator)
 
 
 def denominator_brackets(counts: Counts) -> Counter[int]:
-    """The power of each [s] in the common denominator `generaldenom`, beside `placements`."""
+    """The power of each [s] in the common denominator (1.5), beside `placements`."""
     lines = zip(counts[1:-1], occupied(counts)[1:], strict=True)
     return Counter(s for unused, services in lines for s in range(unused + 1, services + 1))
 
@@ -176,17 +247,19 @@ def denominator_bits(
     bits = log_placements(counts) / math.log(2) + denominator_degree(counts) * growth + 1
     if weights is None:
         return bits
-    largest = sorted(map(math.log2, whole_weights(weights)), reverse=True)
+    below, above = _scale_to_whole(weights)
+    scale = math.log(below) - math.log(above)
+    largest = sorted((each + scale for each in _log_weights(weights)), reverse=True)
     totals = [0, *itertools.accumulate(largest)]
-    return bits + sum(totals[each] for each in occupied(counts))
+    return bits + sum(totals[each] for each in occupied(counts)) / math.log(2)
 
 
 def denominator(counts: Counts, q: Fraction, weights: Sequence[Fraction] | None = None) -> int:
-    """`generaldenom` at q = a/b, times b^degree: every probability is an integer over this."""
+    """Formula (1.5) at q = a/b, times b^degree: every probability is an integer over this."""
     exponents = denominator_brackets(counts)
     values = brackets(q, max(exponents, default=0) + 1)
     factors = (int(values[s] * q.denominator ** (s - 1)) ** n for s, n in exponents.items())
-    return placements(counts, weights) * math.prod(factors)
+    return placements(counts, weights) * _product(factors)
 
 
 def currents(counts: Counts, sites: int, q: Fraction) -> list[Fraction]:

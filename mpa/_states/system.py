@@ -6,6 +6,7 @@ q > 1 becomes 1/q with the word, and any site weights, reversed.
 """
 
 import contextlib
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -16,7 +17,7 @@ import numpy as np
 
 from mpa._numbers.arrays import Array
 from mpa._reading import words
-from mpa._reading.inputs import Parameter, positive, sequence, whole
+from mpa._reading.inputs import Parameter, extend_by_runs, positives, sequence, whole, wholes
 from mpa._runtime import spelling
 from mpa._runtime.budget import TooLargeError
 from mpa._runtime.workers import spans
@@ -25,13 +26,15 @@ from mpa._states.lattice import Lattice
 Counts: TypeAlias = tuple[int, ...]
 
 _MOST_SITES = 2**62
+_SHOWN_ENTRIES = 30
 
 
 def counts_text(counts: Sequence[object]) -> str:
     """A list as Python source, cut short if it is long."""
-    if len(counts) > 5 and len(set(counts)) == 1:
+    if len(counts) > 5 and counts[0] == counts[-1] and counts.count(counts[0]) == len(counts):
         return f"[{counts[0]}] * {len(counts)}"
-    return f"[{', '.join(map(str, counts[:30]))}{', ...' * (len(counts) > 30)}]"
+    rest = ", ..." if len(counts) > _SHOWN_ENTRIES else ""
+    return f"[{', '.join(map(str, counts[:_SHOWN_ENTRIES]))}{rest}]"
 
 
 class Plain(NamedTuple):
@@ -59,9 +62,7 @@ class Frame:
 
     @staticmethod
     def of(counts: Any, sites: Any, reverse: bool = False) -> "Frame":
-        counts = tuple(sequence(counts, "counts", "[1, 1, 1]"))
-        if set(map(type, counts)) != {int} or min(counts) < 0:
-            counts = tuple(whole(count, "each of counts") for count in counts)
+        counts = wholes(sequence(counts, "counts", "[1, 1, 1]"), "each of counts")
         particles = sum(counts)
         if sites is None and not particles:
             raise ValueError("counts holds no particle; give at least one, or give sites")
@@ -83,7 +84,7 @@ class Frame:
         given = sequence(weights, "weights", "[1, 2, 0.5]")
         if not given:
             raise ValueError("weights must have one positive number for each site, but is empty")
-        read = tuple(positive(each, f"weights[{site}]") for site, each in enumerate(given))
+        read = positives(given, "weights")
         frame = Frame.of(counts, _MOST_SITES)
         if sum(frame.counts) > len(read):
             raise ValueError(
@@ -98,7 +99,9 @@ class Frame:
 
     @cached_property
     def plain_weights(self) -> tuple[Fraction, ...] | None:
-        return tuple(each.value for each in self.weights)[:: -1 if self.reverse else 1] or None
+        values: list[Fraction] = []
+        extend_by_runs(values, operator.attrgetter("value"), self.weights)
+        return tuple(reversed(values) if self.reverse else values) or None
 
     @property
     def hole(self) -> int:
@@ -116,7 +119,7 @@ class Frame:
 
     @cached_property
     def plain_counts(self) -> Counts:
-        return tuple(self.all_counts[self.labels - 1].tolist())
+        return tuple(filter(None, (*self.counts, self.sites - sum(self.counts))))
 
     @cached_property
     def plain_labels(self) -> Array:
@@ -190,7 +193,7 @@ class Frame:
     @property
     def caption(self) -> str:
         """For a table of configurations."""
-        return f"counts {self}" + f" ({self.hole} is a hole)" * (not self.is_full)
+        return f"counts {self}" if self.is_full else f"counts {self} ({self.hole} is a hole)"
 
     def __str__(self) -> str:
         weights = f" of weights {counts_text(self.weights)}" if self.weights else ""

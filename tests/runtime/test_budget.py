@@ -1,8 +1,11 @@
+import math
 import sys
 
+import numpy as np
 import pytest
 
 import mpa
+from mpa._runtime.budget import Budget
 
 TOO_LARGE = [
     "Ring([1] * 20, q=0.5).distribution()",
@@ -64,3 +67,11 @@ def test_the_budget_can_be_set():
     with pytest.raises(mpa.TooLargeError, match="max_seconds"):
         ring.distribution(max_seconds=cost.seconds / 2)
     assert len(ring.distribution(max_memory=cost.memory, max_seconds=cost.seconds)) == 40320
+
+
+@pytest.mark.parametrize("overflowed", [np.int64(-(2**62)), math.nan, math.inf, 10**400])
+def test_an_estimate_that_overflows_is_out_of_reach(overflowed):
+    for cost in mpa.Cost(overflowed, 1), mpa.Cost(1, overflowed):
+        assert "unlimited" in str(cost)
+        with pytest.raises(mpa.TooLargeError, match="out of reach with any"):
+            Budget(math.inf, math.inf).require(cost, "This", "ask for less")

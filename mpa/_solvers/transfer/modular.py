@@ -1,6 +1,6 @@
 """Exact values and polynomials from runs of the kernel modulo primes.
 
-By `thm:denominators`, a probability times the common denominator is a polynomial in q with
+By Theorem 1.3, a probability times the common denominator is a polynomial in q with
 non-negative integer coefficients. At a rational q it gives an integer no larger than the
 denominator. At q = 1 the law is uniform, which gives the sum of the coefficients and so bounds
 each. Primes are taken until their product exceeds the bound.
