@@ -1,4 +1,8 @@
-"""Users' matrices: SciPy CSR arrays of floats, or dense object arrays of fractions."""
+"""Users' matrices, in one of three kinds of number.
+
+Floats are held in SciPy's CSR arrays. Exact entries, which are fractions or SymPy expressions, are
+held in dense arrays of objects.
+"""
 
 import functools
 import numbers
@@ -8,7 +12,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mpa._reading.inputs import refuse_masked
+from mpa._algebra import symbols
+from mpa._reading.inputs import parameter, refuse_masked
 
 Matrix: TypeAlias = Any
 
@@ -17,19 +22,48 @@ def is_exact(matrix: Matrix) -> bool:
     return bool(matrix.dtype == object)
 
 
-def read(given: Mapping[str, Any]) -> list[Matrix]:
-    """Square matrices of one size, all exact if one holds fractions and none holds floats."""
+def is_symbolic(matrix: Matrix) -> bool:
+    """Whether an entry has a free parameter."""
+    return is_exact(matrix) and any(map(symbols.has_symbols, matrix.flat))
+
+
+def asymmetry(q: Any, exact: bool) -> Any:
+    """A user's q as a fraction, or as an expression if it has a free parameter."""
+    if symbols.has_symbols(q):
+        return symbols.expression(q, "q")
+    read = parameter(q, "q")
+    return read.require_exact("q") if exact else read.value
+
+
+def read(given: Mapping[str, Any], q: Any = None) -> list[Matrix]:
+    """Square matrices of one size, all in the same kind of number.
+
+    They hold expressions if q or any entry has a free parameter. Otherwise they hold fractions if
+    one of them does and none holds floats. Otherwise they hold floats.
+    """
+    matrices = {name: _square(matrix, name) for name, matrix in given.items()}
+    if len({matrix.shape for matrix in matrices.values()}) > 1:
+        shapes = ", ".join(f"{name} {matrix.shape}" for name, matrix in matrices.items())
+        raise ValueError(f"the matrices must have one shape, but have: {shapes}")
+    if symbols.has_symbols(q) or any(map(is_symbolic, matrices.values())):
+        return [symbols.matrix(_dense(matrix), name) for name, matrix in matrices.items()]
+    return _in_numbers([_numeric(matrix, name) for name, matrix in matrices.items()])
+
+
+def _in_numbers(matrices: list[Matrix]) -> list[Matrix]:
+    """Matrices without symbols, all in fractions or all in floats."""
     from scipy import sparse
 
-    matrices = [_square(matrix, name) for name, matrix in given.items()]
-    if len({matrix.shape for matrix in matrices}) > 1:
-        shapes = ", ".join(f"{name} {m.shape}" for name, m in zip(given, matrices, strict=True))
-        raise ValueError(f"the matrices must have one shape, but have: {shapes}")
-    if any(map(is_exact, matrices)) and all(matrix.dtype.kind in "Oiub" for matrix in matrices):
-        dense = (matrix.toarray() if sparse.issparse(matrix) else matrix for matrix in matrices)
-        return [np.frompyfunc(_fraction, 1, 1)(matrix.astype(object)) for matrix in dense]
-    kind = complex if any(matrix.dtype.kind == "c" for matrix in matrices) else float
+    kinds = {matrix.dtype.kind for matrix in matrices}
+    if "O" in kinds and kinds.isdisjoint("fc"):
+        to_fractions = np.frompyfunc(_fraction, 1, 1)
+        return [to_fractions(_dense(matrix).astype(object)) for matrix in matrices]
+    kind = complex if "c" in kinds else float
     return [sparse.csr_array(matrix.astype(kind, copy=False)) for matrix in matrices]
+
+
+def _dense(matrix: Matrix) -> Matrix:
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
 
 
 def _fraction(entry: Any) -> Fraction:
@@ -49,15 +83,20 @@ def _square(matrix: Any, name: str) -> Matrix:
             raise ValueError(f"the rows of {name} differ in length") from None
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.shape[0]:
         raise ValueError(f"{name} must be a square matrix, but has the shape {matrix.shape}")
-    if is_exact(matrix) and not all(hasattr(entry, "denominator") for entry in matrix.flat):
-        try:
-            real = all(isinstance(entry, numbers.Real) for entry in matrix.flat)
-            matrix = matrix.astype(float if real else complex)
-        except (TypeError, ValueError):
-            raise TypeError(f"{name} must hold numbers; put in values for any symbols") from None
     if matrix.dtype.kind not in "Oiubfc":
         raise TypeError(f"{name} must hold numbers, not {matrix.dtype}")
     return matrix
+
+
+def _numeric(matrix: Matrix, name: str) -> Matrix:
+    """An array of objects stays as it is if they are all fractions, and otherwise holds floats."""
+    if not is_exact(matrix) or all(hasattr(entry, "denominator") for entry in matrix.flat):
+        return matrix
+    is_real = all(isinstance(entry, numbers.Real) for entry in matrix.flat)
+    try:
+        return matrix.astype(float if is_real else complex)
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} must hold numbers or SymPy expressions") from None
 
 
 def banded(bands: Mapping[int, Sequence[Any]], exact: bool) -> Matrix:

@@ -15,13 +15,13 @@ from typing import Any
 
 import numpy as np
 
-from mpa._algebra import matrices
+from mpa._algebra import matrices, symbols
 from mpa._algebra.matrices import Matrix
 from mpa._numbers import q_numbers
 from mpa._numbers.arithmetic import Numbers, precise
 from mpa._reading import words
 from mpa._reading.inputs import Number, Whole, parameter, positive, sequence, whole
-from mpa._runtime import spelling, timings
+from mpa._runtime import spelling, timings, timings_lead
 from mpa._runtime.budget import Budget, Cost, magnitude
 
 HOLE = math.inf
@@ -30,13 +30,13 @@ NAMES = ("alpha", "delta", "epsilon")
 
 def _levels(q: Number, dim: Whole, exact: bool, budget: Budget) -> tuple[list[Any], list[Any]]:
     """q^k and 1 − q^k for k = 0..dim."""
-    read, dim = parameter(q, "q"), whole(dim, "dim", 1)
-    size = magnitude(math.log(dim) * (2 if exact else 1))
-    cost = Cost(size * 4 * timings.PYTHON_STEP, size * 500)
+    base = matrices.asymmetry(q, exact)
+    dim = whole(dim, "dim", 1)
+    entries = magnitude(math.log(dim) * (2 if exact else 1))
+    cost = Cost(entries * 4 * timings.PYTHON_STEP, entries * timings_lead.EXACT_LEVEL_BYTES)
     budget.require(cost, f"An oscillator with {dim} levels", "lower dim")
     with precise():
-        base: Any = read.require_exact("q") if exact else Numbers().scalar(read.value)
-        powers = q_numbers.powers(base, dim + 1)
+        powers = q_numbers.powers(base if exact else Numbers().scalar(base), dim + 1)
         if not exact and math.isinf(powers[-1]):
             remedy = spelling.option("exact", True)
             raise ValueError(f"q^dim overflows for q = {q} and dim = {dim}; use {remedy}")
@@ -54,8 +54,9 @@ def oscillator(
     """α, δ and ε of `adedef`, cut at `dim` levels.
 
     α[k, k] = q^k, δ[k, k−1] = 1 − q^k and ε[k, k+1] = 1. They are SciPy CSR arrays, or with
-    `exact=True` dense arrays of fractions.
+    `exact=True` dense arrays of fractions. A SymPy symbol as q gives dense arrays of expressions.
     """
+    exact = exact or symbols.has_symbols(q)
     powers, gaps = _levels(q, dim, exact, Budget(max_memory, max_seconds))
     alpha = matrices.banded({0: powers[:-1]}, exact)
     delta = matrices.banded({-1: gaps[1:-1]}, exact)
@@ -72,6 +73,7 @@ def alternative_matrices(
     max_seconds: float | None = None,
 ) -> tuple[Matrix, Matrix, Matrix]:
     """A, D and E of `sec:alternative`, which stand for type 2, type 1 and a hole."""
+    exact = exact or symbols.has_symbols(q)
     powers, gaps = _levels(q, dim, exact, Budget(max_memory, max_seconds))
     ones = [1] * (len(powers) - 1)
     return (
@@ -129,16 +131,30 @@ def recursion(
 
     X(x) has a factor x on X_1^(1) and on each a_{m,n} with n finite, and X̂ = (1 − q) dX/dx at 1.
     """
-    named, one = by_name(operators), matrices.identity(1, matrices.is_exact(operators[0]))
-    plain, hats = [one * x, one], [one * (gap or 0), one * 0]
-    for each in range(2, types + 1):
-        if gap is not None:
-            served = [hat + gap * x for hat, x in zip(hats, plain, strict=True)]
-            hats = [_extend(named, each, n, served if n < HOLE else hats) for n in labels(each)]
-        if gap is None or each < types:
+    named = by_name(operators)
+    one = matrices.identity(1, matrices.is_exact(operators[0]))
+    plain = [one * x, one]
+    if gap is None:
+        for line in range(2, types + 1):
             served = plain if x == 1 else [matrix * x for matrix in plain]
-            plain = [_extend(named, each, n, served if n < HOLE else plain) for n in labels(each)]
-    return plain if gap is None else hats
+            plain = _next_line(named, line, served, plain)
+        return plain
+    hats = [one * gap, one * 0]
+    for line in range(2, types + 1):
+        # By the product rule, the factor x of a service adds (1 − q) X to the hat below it.
+        served = [hat + matrix * gap for hat, matrix in zip(hats, plain, strict=True)]
+        hats = _next_line(named, line, served, hats)
+        if line < types:
+            plain = _next_line(named, line, plain, plain)
+    return hats
+
+
+def _next_line(
+    named: dict[str, Matrix], types: int, served: list[Matrix], unserved: list[Matrix]
+) -> list[Matrix]:
+    """The matrices of a line, from those of the line before, for a site with a service or none."""
+    particles = [_extend(named, types, n, served) for n in range(1, types + 1)]
+    return [*particles, _extend(named, types, HOLE, unserved)]
 
 
 def terms(types: int) -> float:
@@ -149,47 +165,58 @@ def terms(types: int) -> float:
     return sum(ways)
 
 
-def recursion_cost(types: int, dim: int, exact: bool = False, fill: float = 1) -> Cost:
+def recursion_cost(
+    types: int, dim: int, exact: bool = False, fill: float = 1, symbolic: bool = False
+) -> Cost:
     """`fill` is the number of entries in a row of the operators."""
     oscillators = min(types, 10**6) * (min(types, 10**6) - 1) // 2
-    if exact:
+    if exact or symbolic:
+        step = timings_lead.SYMBOLIC_STEP if symbolic else timings.FRACTION_STEP
         entries = magnitude(2 * oscillators * math.log(dim)) * (types + 1)
-        return Cost(entries * types * timings.FRACTION_STEP, entries * 150)
+        return Cost(entries * types * step, entries * timings.FRACTION_BYTES)
     entries = magnitude(oscillators * math.log(dim)) * terms(types)
     entries *= magnitude(oscillators * math.log(max(fill, 1))) * (1 - 0.5 / dim) ** (2 * types - 4)
     calls = magnitude(4 * math.log(types)) / 10
-    return Cost(entries * timings.SPARSE_ENTRY + calls * timings.SPARSE_CALL, entries * 24)
+    seconds = entries * timings.SPARSE_ENTRY + calls * timings.SPARSE_CALL
+    return Cost(seconds, entries * timings_lead.SPARSE_ENTRY_BYTES)
 
 
 def checked_operators(
     types: int, q: Number | None, dim: Whole | None, exact: bool, given: Any, budget: Budget
 ) -> list[Matrix]:
     """α, δ and ε, once it is clear that the X_n^(N) built from them fit the budget."""
-    fill = 1.0
-    if given is None:
-        if q is None or dim is None:
-            raise TypeError("give q and dim, or your own operators=(alpha, delta, epsilon)")
-        parameter(q, "q")
-        dim = whole(dim, "dim", 1)
-    else:
-        given = sequence(given, "operators", "(alpha, delta, epsilon)")
-        if len(given) != 3:
-            raise ValueError(
-                f"operators must be (alpha, delta, epsilon), not {len(given)} matrices"
-            )
-        given = matrices.read(dict(zip(NAMES, given, strict=True)))
-        if dim not in (None, given[0].shape[0]):
-            raise ValueError(f"dim is {dim}, but the operators have {given[0].shape[0]} levels")
-        if exact and not matrices.is_exact(given[0]):
-            raise ValueError("exact=True needs operators that hold fractions")
-        dim, exact = given[0].shape[0], matrices.is_exact(given[0])
-        fill = 1 if exact else sum(matrix.nnz for matrix in given) / (3 * dim)
-    budget.require(
-        recursion_cost(types, dim, exact, fill),
-        f"Building X^({types}) on {dim} levels",
-        "lower dim; Ring.probability needs no matrices",
-    )
-    return given or list(oscillator(q or 0, dim, exact=exact, **vars(budget)))
+    if given is not None:
+        own = _own_operators(given, q, dim, exact)
+        levels = own[0].shape[0]
+        exact = matrices.is_exact(own[0])
+        fill = 1 if exact else sum(matrix.nnz for matrix in own) / (3 * levels)
+        symbolic = any(map(matrices.is_symbolic, own))
+        _require_room(recursion_cost(types, levels, exact, fill, symbolic), types, levels, budget)
+        return own
+    if q is None or dim is None:
+        raise TypeError("give q and dim, or your own operators=(alpha, delta, epsilon)")
+    symbolic = symbols.has_symbols(matrices.asymmetry(q, exact=False))
+    levels = whole(dim, "dim", 1)
+    _require_room(recursion_cost(types, levels, exact, 1, symbolic), types, levels, budget)
+    return list(oscillator(q, levels, exact=exact, **vars(budget)))
+
+
+def _own_operators(given: Any, q: Number | None, dim: Whole | None, exact: bool) -> list[Matrix]:
+    """A user's α, δ and ε, which must agree with the other arguments."""
+    given = sequence(given, "operators", "(alpha, delta, epsilon)")
+    if len(given) != 3:
+        raise ValueError(f"operators must be (alpha, delta, epsilon), not {len(given)} matrices")
+    own = matrices.read(dict(zip(NAMES, given, strict=True)), q)
+    if dim not in (None, own[0].shape[0]):
+        raise ValueError(f"dim is {dim}, but the operators have {own[0].shape[0]} levels")
+    if exact and not matrices.is_exact(own[0]):
+        raise ValueError("exact=True needs operators that hold fractions")
+    return own
+
+
+def _require_room(cost: Cost, types: int, levels: int, budget: Budget) -> None:
+    instead = "lower dim; Ring.probability and check_algebra(types) need no matrices"
+    budget.require(cost, f"Building X^({types}) on {levels} levels", instead)
 
 
 def site_matrices(
@@ -239,10 +266,11 @@ def hat_matrices(
     max_seconds: float | None = None,
 ) -> dict[int, Matrix]:
     """The X̂_n^(N) of `check_algebra`. Arguments and basis are those of `site_matrices`."""
-    types, read = whole(types, "types", 1), parameter(q, "q")
+    types = whole(types, "types", 1)
     chosen = checked_operators(types, q, dim, exact, operators, Budget(max_memory, max_seconds))
-    gap = 1 - read.require_exact("q") if matrices.is_exact(chosen[0]) else float(1 - read.value)
-    return dict(enumerate(recursion(chosen, types, gap), 1))
+    exact = matrices.is_exact(chosen[0])
+    gap = 1 - matrices.asymmetry(q, exact)
+    return dict(enumerate(recursion(chosen, types, gap if exact else float(gap)), 1))
 
 
 def site_block(
@@ -267,8 +295,10 @@ def site_block(
             f"arrival must be in 1..{types - 1} and departure in 1..{types}, or inf for none; "
             f"they are {arrival} and {departure}"
         )
-    size, budget = magnitude((types - 1) * math.log(max(dim, 2))), Budget(max_memory, max_seconds)
-    cost = Cost(size * 2 * timings.SPARSE_ENTRY, size * 50)
+    parameter(q, "q")  # a block is always in floats
+    size = magnitude((types - 1) * math.log(max(dim, 2)))
+    budget = Budget(max_memory, max_seconds)
+    cost = Cost(size * 2 * timings.SPARSE_ENTRY, size * 2 * timings_lead.SPARSE_ENTRY_BYTES)
     budget.require(cost, f"A block on {dim} levels", "lower dim")
     named = by_name(oscillator(q, dim, **vars(budget)))
     block = _block(named, types, m, n)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from mpa._algebra import blocks, symbols
 from mpa._algebra import matrices as matrix_tools
 from mpa._algebra import operators as ansatz
 from mpa._algebra.matrices import Matrix
@@ -15,7 +16,7 @@ from mpa._algebra.residuals import Checker, Grid, Report, Term
 from mpa._numbers.arrays import Array
 from mpa._reading import inputs
 from mpa._reading.inputs import Number, Whole
-from mpa._runtime import jit, timings
+from mpa._runtime import jit, spelling, timings, timings_lead
 from mpa._runtime.budget import Budget, Cost, magnitude
 from mpa._runtime.workers import Workers, cores
 
@@ -26,18 +27,20 @@ _ALL_ROWS = 100_000  # beyond this, rows in the edge are sampled
 _EDGE_ROWS = 5000
 
 
-def _q_commutator(left: str, right: str, q: Fraction, *equals: str) -> list[Term]:
+def _q_commutator(left: str, right: str, q: Any, *equals: str) -> list[Term]:
     """left·right − q·right·left − (1 − q)·(the sum of `equals`)."""
     rest = [Term(q - 1, name, "I", 1 + q) for name in equals]
     return [Term(_ONE, left, right), Term(-q, right, left), *rest]
 
 
-def _read(given: Mapping[str, Any], q: Number) -> tuple[dict[str, Matrix], Fraction]:
-    read, named = inputs.parameter(q, "q"), dict(zip(given, matrix_tools.read(given), strict=True))
+def _read(given: Mapping[str, Any], q: Number) -> tuple[dict[str, Matrix], Any]:
+    """The user's matrices with the identity "I", and q in their kind of number."""
+    matrix_tools.asymmetry(q, exact=False)  # a bad q is reported before a bad matrix
+    named = dict(zip(given, matrix_tools.read(given, q), strict=True))
     first = next(iter(named.values()))
     exact = matrix_tools.is_exact(first)
     named["I"] = matrix_tools.identity(first.shape[0], exact)
-    return named, read.require_exact("q") if exact else read.value
+    return named, matrix_tools.asymmetry(q, exact)
 
 
 def _edge(edge: Whole | None) -> int:
@@ -45,8 +48,10 @@ def _edge(edge: Whole | None) -> int:
 
 
 def _rows(grid: Grid) -> tuple[Array, str]:
+    """The rows to check, and a sentence that says which they are if some are left out."""
     marks = grid.marks()
-    inner, outer = np.flatnonzero(marks == 0), np.flatnonzero(marks)
+    inner = np.flatnonzero(marks == 0)
+    outer = np.flatnonzero(marks)
     if len(outer) <= _ALL_ROWS:
         return np.arange(len(marks)), ""
     some = np.random.default_rng(0).choice(outer, _EDGE_ROWS, replace=False)
@@ -61,25 +66,45 @@ def _check_cost(rows: float, size: float, fill: float, relations: int, exact: bo
     """`fill` is the mean number of entries in a row of a matrix."""
     if exact:
         each = 2 * timings.PYTHON_STEP + 3 * size * timings.FLINT_PRODUCT
-        return Cost(relations * size * size * each, size * size * 400)
+        return Cost(relations * size * size * each, size * size * timings_lead.EXACT_CHECK_BYTES)
     seconds = relations * rows * (fill * fill + 2) * timings.RELATION_PRODUCT
-    return Cost(seconds, size * (30 + 40 * cores()))
+    return Cost(seconds, size * (1 + cores()) * timings_lead.CHECK_ROW_BYTES)
 
 
 def _check(
     named: dict[str, Matrix], relations: Relations, grid: Grid, tol: float, budget: Budget
 ) -> Report:
-    first, tol = next(iter(named.values())), inputs.tolerance(tol)
-    (rows, scope), exact = _rows(grid), matrix_tools.is_exact(first)
-    fill = 0 if exact else np.mean([matrix.nnz for matrix in named.values()]) / first.shape[0]
-    cost = _check_cost(len(rows), first.shape[0], float(fill), len(relations), exact)
+    """Evaluate the relations, once it is clear that this fits the budget."""
+    tol = inputs.tolerance(tol)
+    rows, scope = _rows(grid)
+    coefficients = (term.coefficient for terms in relations.values() for term in terms)
+    symbolic = any(map(symbols.has_symbols, coefficients))
+    symbolic = symbolic or any(map(matrix_tools.is_symbolic, named.values()))
+    cost = _measured_cost(named, len(rows), len(relations), symbolic)
     budget.require(cost, "This check", "use smaller matrices")
-    checker, found = Checker(named, grid, rows, tol), []
-    with jit.job(0 if exact else cost.seconds), Workers("relations", len(relations)) as workers:
+    checker = Checker(named, grid, rows, tol, symbolic)
+    compiled_seconds = cost.seconds if checker.tol else 0  # only floats have a kernel
+    found = []
+    with jit.job(compiled_seconds), Workers("relations", len(relations)) as workers:
         for relation in workers.map(checker.check, relations.items()):
             found.append(relation)
             workers.advance()
-    return Report(tuple(found), checker.tol, grid.edge, checker.problem, scope)
+    notes = tuple(checker.notes[name] for name in relations if name in checker.notes)
+    return Report(tuple(found), checker.tol, grid.edge, checker.problem, scope, notes)
+
+
+def _measured_cost(named: dict[str, Matrix], rows: int, relations: int, symbolic: bool) -> Cost:
+    """The cost of a check on matrices that exist, and whose entries can so be counted."""
+    first = next(iter(named.values()))
+    size = first.shape[0]
+    exact = matrix_tools.is_exact(first)
+    entries = [np.count_nonzero(matrix != 0) if exact else matrix.nnz for matrix in named.values()]
+    fill = float(np.mean(entries)) / size
+    cost = _check_cost(rows, size, fill, relations, exact)
+    if not symbolic:
+        return cost
+    products = relations * size * (fill * fill + 2)
+    return Cost(cost.seconds + products * timings_lead.SYMBOLIC_ENTRY, cost.memory)
 
 
 def check_relations(
@@ -98,7 +123,10 @@ def check_relations(
     Parameters
     ----------
     alpha, delta, epsilon
-        Square matrices: dense, sparse, or exact (holding fractions).
+        Square matrices: dense, sparse, or exact. Exact ones hold fractions or SymPy expressions.
+    q
+        A number ≥ 0, text such as "1/3", or a SymPy expression. With free parameters here or in
+        the matrices, a relation passes only if it holds for all their values.
     edge
         The number of top levels that truncation may spoil; 0 or None for none.
     tol
@@ -142,7 +170,7 @@ def check_two_type_algebra(
 
 def check_algebra(
     types: Whole,
-    q: Number,
+    q: Number | None = None,
     dim: Whole | None = None,
     *,
     operators: Sequence[Any] | None = None,
@@ -159,6 +187,9 @@ def check_algebra(
     Here r(a, b) is the rate at which neighbours (a, b) swap. The right side telescopes round the
     ring, which proves that the traces are stationary.
 
+    Given `types` alone, it decides this exactly, for all q and with no truncation, from a relation
+    among the blocks a_{m,n}. Given q too, it multiplies truncated matrices, or your own.
+
     Parameters
     ----------
     types, q, dim, operators, exact
@@ -169,31 +200,55 @@ def check_algebra(
     edge, tol
         As for `check_relations`.
     """
-    types, budget = inputs.whole(types, "types", 1), Budget(max_memory, max_seconds)
-    edge, tol, labels = _edge(edge), inputs.tolerance(tol), range(1, types + 2)
+    types = inputs.whole(types, "types", 1)
+    budget = Budget(max_memory, max_seconds)
+    edge = _edge(edge)
+    tol = inputs.tolerance(tol)
+    if q is None:
+        if any(each is not None for each in (dim, operators, matrices, hats)):
+            raise TypeError("a check of matrices needs q; give types alone for a check of all q")
+        return blocks.check(types, budget)
+    labels = range(1, types + 2)
     given = _labelled("matrices", "X", matrices, labels) | _labelled("hats", "H", hats, labels)
     if given and dim is None and operators is None:
-        size = matrix_tools.read(dict([next(iter(given.items()))]))[0].shape[0]
-        dim = round(size ** (1 / max(1, math.comb(types, 2))))
+        dim = _levels_of(given, types)
     if matrices is None or hats is None:
         chosen = ansatz.checked_operators(types, q, dim, exact, operators, budget)
-        dim, exact = chosen[0].shape[0], matrix_tools.is_exact(chosen[0])
-        _require_room(types, Grid(dim, math.comb(types, 2), edge), exact, budget)
-        options: dict[str, Any] = {"operators": chosen, **vars(budget)}
-        if matrices is None:
-            given |= _labelled("matrices", "X", ansatz.site_matrices(types, **options), labels)
-        if hats is None:
-            given |= _labelled("hats", "H", ansatz.hat_matrices(types, q, **options), labels)
+        dim = chosen[0].shape[0]
+        grid = Grid(dim, math.comb(types, 2), edge)
+        _require_room(types, grid, matrix_tools.is_exact(chosen[0]), budget)
+        given |= _missing(given, types, q, chosen, budget)
     elif operators is not None:
         raise ValueError("operators has no use when both matrices and hats are given")
     named, q = _read(given, q)
-    relations = {
-        f"a = {a}, b = {b}": _exchange(a, b, q) for a, b in itertools.product(labels, labels)
-    }
-    return _check(named, relations, _grid(named.pop("I").shape[0], dim, edge), tol, budget)
+    size = named.pop("I").shape[0]
+    pairs = itertools.product(labels, labels)
+    relations = {f"a = {a}, b = {b}": _exchange(a, b, q) for a, b in pairs}
+    return _check(named, relations, _grid(size, dim, edge), tol, budget)
 
 
-def _exchange(a: int, b: int, q: Fraction) -> list[Term]:
+def _levels_of(given: dict[str, Any], types: int) -> int:
+    """The levels of one oscillator, if the user's matrices act on N(N−1)/2 of them."""
+    name, first = next(iter(given.items()))
+    size = matrix_tools.read({name: first})[0].shape[0]
+    return round(size ** (1 / max(1, math.comb(types, 2))))
+
+
+def _missing(
+    given: dict[str, Any], types: int, q: Number, operators: list[Matrix], budget: Budget
+) -> dict[str, Matrix]:
+    """The X_n and the X̂_n that the user did not give, built from α, δ and ε."""
+    options: dict[str, Any] = {"operators": operators, **vars(budget)}
+    labels = range(1, types + 2)
+    built: dict[str, Matrix] = {}
+    if "X1" not in given:
+        built |= _labelled("matrices", "X", ansatz.site_matrices(types, **options), labels)
+    if "H1" not in given:
+        built |= _labelled("hats", "H", ansatz.hat_matrices(types, q, **options), labels)
+    return built
+
+
+def _exchange(a: int, b: int, q: Any) -> list[Term]:
     hats = [Term(-_ONE, f"H{a}", f"X{b}"), Term(_ONE, f"X{a}", f"H{b}")]
     if a == b:
         return hats
@@ -228,4 +283,6 @@ def _require_room(types: int, grid: Grid, exact: bool, budget: Budget) -> None:
     fill = ansatz.terms(types) / (types + 1) * (1 - 0.5 / grid.dim) ** (2 * types)
     check = _check_cost(rows, size, fill, (types + 1) ** 2, exact)
     cost = Cost(3 * build.seconds + check.seconds, 1.5 * build.memory + check.memory)
-    budget.require(cost, f"Checking X^({types}) on {grid.dim} levels", "lower dim")
+    leave_out = f"leave out {spelling.option('q')} and {spelling.option('dim')}"
+    instead = f"lower dim, or {leave_out} for an exact check that needs no matrices"
+    budget.require(cost, f"Checking X^({types}) on {grid.dim} levels", instead)

@@ -1,32 +1,30 @@
 """Evaluating a matrix relation, entry by entry, and reporting on it."""
 
 import dataclasses
-import functools
 import math
-import operator
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpa._algebra import matrices
+from mpa._algebra import matrices, symbols
 from mpa._algebra.matrices import Matrix
+from mpa._algebra.scan import EDGE, INTERIOR, SHARE, Compressed, Peaks, record, scan
+from mpa._numbers import scalars
 from mpa._numbers.arrays import Array
-from mpa._runtime.jit import helper, kernel
 from mpa._runtime.workers import spans
 from mpa._text import display
 
-_UNDERFLOW = 1e-290  # entries below this have lost their relative accuracy
+_LARGEST = Fraction(10**300)
 _BLOCK_ROWS = 2**12
 _MOST_TERMS = 4
-_u = np.uint64
 
 
 class Term(NamedTuple):
     """coefficient · left · right. `size` bounds what was added up to make the coefficient."""
 
-    coefficient: Fraction
+    coefficient: Any  # a fraction, or an expression in SymPy
     left: str
     right: str
     size: Fraction | None = None
@@ -41,7 +39,8 @@ class Grid(NamedTuple):
 
     def marks(self) -> Array:
         """For each basis state, a bit for each oscillator that is in its edge."""
-        near, marks = np.arange(self.dim) >= self.dim - self.edge, np.zeros(1, np.int64)
+        near = np.arange(self.dim) >= self.dim - self.edge
+        marks = np.zeros(1, np.int64)
         for _ in range(self.oscillators):
             marks = (2 * marks[:, None] + near).ravel()
         return marks
@@ -77,6 +76,8 @@ class Report(display.Tabular):
         Why the check cannot pass whatever the residuals, if so.
     scope : str
         Which rows were looked at, if not all.
+    notes : tuple of str
+        For matrices of SymPy expressions, what is left of each relation that fails.
     """
 
     relations: tuple[Relation, ...]
@@ -84,6 +85,7 @@ class Report(display.Tabular):
     edge: int
     problem: str = ""
     scope: str = ""
+    notes: tuple[str, ...] = ()
 
     @property
     def ok(self) -> bool:
@@ -102,6 +104,12 @@ class Report(display.Tabular):
     def __bool__(self) -> bool:
         return self.ok
 
+    @property
+    def _verdict(self) -> str:
+        if self.ok:
+            return "ok"
+        return f"FAILED ({self.problem})" if self.problem else "FAILED"
+
     def _view(self) -> display.View:
         header = ["relation", "status", "residual", "relative", "worst at", "edge residual", "at"]
         rows = (
@@ -116,146 +124,123 @@ class Report(display.Tabular):
             ]
             for each in sorted(self.relations, key=lambda each: each.ok)
         )
-        verdict = "ok" if self.ok else "FAILED" + f" ({self.problem})" * bool(self.problem)
-        title = (
-            f"{len(self.relations)} relations, tol = {self.tol:g}, edge = {self.edge}: {verdict}"
-        )
-        notes = [self.scope] * bool(self.scope)
+        settings = f"tol = {self.tol:g}, edge = {self.edge}"
+        title = f"{len(self.relations)} relations, {settings}: {self._verdict}"
+        notes = [note for note in (*self.notes, self.scope) if note]
         return display.View(title, header, rows, len(self.relations), notes, limit=64)
 
 
-class _Peaks(NamedTuple):
-    """The largest residual and share in the interior, and the largest residual in the edge."""
-
-    values: Array
-    positions: Array
-
-    @staticmethod
-    def none() -> "_Peaks":
-        return _Peaks(np.zeros(3), np.zeros((3, 2), np.int64))
-
-    def at(self, kind: int) -> tuple[float, tuple[int, int] | None]:
-        row, column = self.positions[kind].tolist()
-        return float(self.values[kind]), (row, column) if self.values[kind] else None
-
-
-@helper
-def _record(peaks: _Peaks, kind: int, value: float, row: int, column: int) -> None:
-    """Keep the larger value. NaN is largest."""
-    if not value <= peaks.values[kind] and not math.isnan(peaks.values[kind]):
-        peaks.values[kind], peaks.positions[kind, 0], peaks.positions[kind, 1] = value, row, column
-
-
-class _Compressed(NamedTuple):
-    starts: Array
-    columns: Array
-    entries: Array
-
-
-@kernel
-def _scan(
-    lefts: tuple[_Compressed, ...],
-    rights: tuple[_Compressed, ...],
-    factors: Array,
-    rows: Array,
-    marks: Array,
-    sums: Array,
-    touched: Array,
-    peaks: _Peaks,
-) -> None:
-    """Add up the products row by row, so that none is stored.
-
-    `factors` has each term's coefficient and size, and `sums` each column's total and scale.
-    """
-    for row in rows:
-        count = 0
-        for term in range(len(factors)):
-            left, right = lefts[term], rights[term]
-            for a in range(left.starts[row], left.starts[row + 1]):
-                middle, entry = left.columns[_u(a)], left.entries[_u(a)]
-                value, size = factors[term, 0] * entry, factors[term, 1] * abs(entry)
-                for b in range(right.starts[middle], right.starts[middle + 1]):
-                    column, other = _u(right.columns[_u(b)]), right.entries[_u(b)]
-                    touched[_u(count)] = column
-                    count += sums[column, 1] == 0
-                    sums[column, 0] += value * other
-                    sums[column, 1] += size * abs(other) + _UNDERFLOW
-        for column in touched[:count]:
-            error, scale = abs(sums[column, 0]), sums[column, 1].real
-            sums[column, 0] = sums[column, 1] = 0
-            if marks[row] & marks[column]:
-                _record(peaks, 2, error, row, column)
-            else:
-                _record(peaks, 0, error, row, column)
-                _record(peaks, 1, error / scale, row, column)
-
-
 class Checker:
-    """Evaluates relations among named matrices on the given rows."""
+    """Evaluates relations among named matrices, which are in floats, fractions or symbols.
 
-    def __init__(self, named: dict[str, Matrix], grid: Grid, rows: Array, tol: float) -> None:
-        self.exact = matrices.is_exact(next(iter(named.values())))
-        self.rows, self.marks, self.tol = rows, grid.marks(), 0.0 if self.exact else tol
-        self.problem = "no interior is left; raise dim or lower edge" * bool(self.marks.all())
-        self.named: dict[str, Any]
-        if self.exact:
+    Attributes
+    ----------
+    problem : str
+        Why no relation can pass, if so.
+    notes : dict
+        For a relation in symbols that fails, what is left of its first wrong entry.
+    """
+
+    def __init__(
+        self, named: dict[str, Matrix], grid: Grid, rows: Array, tol: float, symbolic: bool = False
+    ) -> None:
+        exact = matrices.is_exact(next(iter(named.values())))
+        self.rows = rows
+        self.marks = grid.marks()
+        self.tol = 0.0 if exact else tol
+        self.notes: dict[str, str] = {}
+        self.problem = "no interior is left; raise dim or lower edge" if self.marks.all() else ""
+        if symbolic:
+            self._peaks = self._in_symbols
+            self.named = {name: symbols.sparse(matrix) for name, matrix in named.items()}
+        elif exact:
+            self._peaks = self._in_fractions
             self.named = {name: _to_flint(matrix) for name, matrix in named.items()}
-            return
-        if not all(np.isfinite(matrix.data).all() for matrix in named.values()):
-            self.problem = "a matrix holds NaN or inf"
-        self.kind = np.result_type(*(matrix.dtype for matrix in named.values()))
-        index = np.int32 if max(len(self.marks), *(m.nnz for m in named.values())) < 2**31 else int
-        self.named = {
-            name: _Compressed(
-                np.require(matrix.indptr, index, ["C", "W"]),
-                np.require(matrix.indices, index, ["C", "W"]),
-                np.require(matrix.data, self.kind, ["C", "W"]),
-            )
-            for name, matrix in named.items()
-        }
+        else:
+            self._peaks = self._in_floats
+            self.named = _compressed(named)
+            if not all(np.isfinite(matrix.data).all() for matrix in named.values()):
+                self.problem = "a matrix holds NaN or inf"
 
     def check(self, name: str, terms: Sequence[Term]) -> Relation:
         """The relation that the terms add up to zero."""
-        peaks = self._exact(terms) if self.exact else self._rounded(terms)
-        (error, _), (share, worst) = peaks.at(0), peaks.at(1)
-        ok = share <= self.tol and math.isfinite(error) and not self.problem
-        return Relation(name, ok, error, share, worst, *peaks.at(2))
+        peaks = self._peaks(name, terms)
+        residual = peaks.value(INTERIOR)
+        share = peaks.value(SHARE)
+        ok = share <= self.tol and math.isfinite(residual) and not self.problem
+        edge = peaks.value(EDGE), peaks.position(EDGE)
+        return Relation(name, ok, residual, share, peaks.position(SHARE), *edge)
 
-    def _rounded(self, terms: Sequence[Term]) -> _Peaks:
-        peaks, size = _Peaks.none(), len(self.marks)
-        padded = [*terms, *[terms[0]] * (_MOST_TERMS - len(terms))]  # one signature to compile
-        lefts, rights = zip(
-            *((self.named[t.left], self.named[t.right]) for t in padded), strict=True
-        )
+    def _in_floats(self, name: str, terms: Sequence[Term]) -> Peaks:
+        # The kernel is compiled for one number of terms, and never reads those that pad it.
+        padded = [*terms, *[terms[0]] * (_MOST_TERMS - len(terms))]
+        lefts = tuple(self.named[term.left] for term in padded)
+        rights = tuple(self.named[term.right] for term in padded)
         factors = np.array([(t.coefficient, t.size or abs(t.coefficient)) for t in terms], float)
-        sums, touched = np.zeros((size, 2), self.kind), np.empty(size + 1, np.int64)
+        sums = np.zeros((len(self.marks), 2), lefts[0].entries.dtype)
+        touched = np.empty(len(self.marks) + 1, np.int64)
+        peaks = Peaks.none()
         with np.errstate(all="ignore"):
             for start, stop in spans(len(self.rows), _BLOCK_ROWS):
-                _scan(
-                    lefts, rights, factors, self.rows[start:stop], self.marks, sums, touched, peaks
-                )
+                rows = self.rows[start:stop]
+                scan(lefts, rights, factors, rows, self.marks, sums, touched, peaks)
         return peaks
 
-    def _exact(self, terms: Sequence[Term]) -> _Peaks:
-        from flint import fmpq
-
-        products = (
-            self.named[t.left] * self.named[t.right] * fmpq(*t.coefficient.as_integer_ratio())
-            for t in terms
-        )
-        total = np.array(functools.reduce(operator.add, products).tolist(), object)
-        peaks, largest = _Peaks.none(), fmpq(10) ** 300
+    def _in_fractions(self, name: str, terms: Sequence[Term]) -> Peaks:
+        summands = [self._product(term) * scalars.rational(term.coefficient) for term in terms]
+        total = np.array(sum(summands[1:], summands[0]).tolist(), object)
+        peaks = Peaks.none()
         for row, column in np.argwhere(total != 0).tolist():
-            size = min(max(abs(total[row, column]), 1 / largest), largest)
-            error = int(size.p) / int(size.q)
-            if self.marks[row] & self.marks[column]:
-                _record(peaks, 2, error, row, column)
-            elif error > peaks.values[0]:
-                peaks.values[:2], peaks.positions[:2] = (error, 1), (row, column)
+            # A residual that is not zero must stay so as a float, however small or large it is.
+            size = abs(scalars.fraction(total[row, column]))
+            self._record(peaks, float(min(max(size, 1 / _LARGEST), _LARGEST)), row, column)
         return peaks
+
+    def _in_symbols(self, name: str, terms: Sequence[Term]) -> Peaks:
+        """A residual with free parameters has no size, so it is recorded as NaN."""
+        summands = [self._product(term) * symbols.scalar(term.coefficient) for term in terms]
+        peaks = Peaks.none()
+        for left in symbols.remainders(summands):
+            self._record(peaks, math.nan, left.row, left.column)
+            if not self._is_edge(left.row, left.column):
+                doubt = "" if left.is_certain else ", which SymPy cannot tell from zero"
+                entry = f"({left.row}, {left.column})"
+                value = display.shorten(str(left.value))
+                self.notes[name] = f"In {name}, the entry {entry} is off by {value}{doubt}."
+                break
+        return peaks
+
+    def _product(self, term: Term) -> Any:
+        return self.named[term.left] * self.named[term.right]
+
+    def _is_edge(self, row: int, column: int) -> bool:
+        return bool(self.marks[row] & self.marks[column])
+
+    def _record(self, peaks: Peaks, error: float, row: int, column: int) -> None:
+        """An exact entry that is not zero is wholly wrong, so its share is 1."""
+        if self._is_edge(row, column):
+            record(peaks, EDGE, error, row, column)
+        elif not error <= peaks.value(INTERIOR):
+            peaks.values[[INTERIOR, SHARE]] = error, 1
+            peaks.positions[[INTERIOR, SHARE]] = row, column
+
+
+def _compressed(named: dict[str, Matrix]) -> dict[str, Any]:
+    """The matrices' arrays, all of the same types so that one compiled kernel serves."""
+    kind = np.result_type(*(matrix.dtype for matrix in named.values()))
+    longest = max(max(matrix.nnz, matrix.shape[0]) for matrix in named.values())
+    index = np.int32 if longest < 2**31 else np.int64
+    return {
+        name: Compressed(
+            np.require(matrix.indptr, index, ["C", "W"]),
+            np.require(matrix.indices, index, ["C", "W"]),
+            np.require(matrix.data, kind, ["C", "W"]),
+        )
+        for name, matrix in named.items()
+    }
 
 
 def _to_flint(matrix: Matrix) -> Any:
-    from flint import fmpq, fmpq_mat
+    from flint import fmpq_mat
 
-    return fmpq_mat(*matrix.shape, [fmpq(x.numerator, x.denominator) for x in matrix.flat])
+    return fmpq_mat(*matrix.shape, list(map(scalars.rational, matrix.flat)))

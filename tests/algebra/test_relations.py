@@ -126,9 +126,24 @@ def test_a_sampled_edge_is_declared(monkeypatch):
         (np.eye(3), r"one shape.*alpha \(3, 3\), delta \(2, 2\)"),
         (np.ones((2, 3)), "alpha must be a square matrix"),
         ([[1, 2], [3]], "differ in length"),
-        (sympy.Symbol("x") * sympy.eye(2), "must hold numbers"),
+        (np.array([["a", "b"], ["c", "d"]], object), "must hold numbers"),
     ],
 )
 def test_bad_matrices(first, message):
     with pytest.raises((TypeError, ValueError), match=message):
         mpa.check_relations(first, np.eye(2), np.eye(2), 0.3)
+
+
+def test_the_scan_agrees_with_plain_products():
+    q = 0.3
+    alpha, delta, epsilon = np.random.default_rng(0).normal(size=(3, 6, 6))
+    residual = abs(alpha @ delta - q * delta @ alpha)
+    scale = abs(alpha) @ abs(delta) + q * abs(delta) @ abs(alpha)
+    edge = residual[-1, -1]
+    residual[-1, -1] = 0
+    found = mpa.check_relations(alpha, delta, epsilon, q).relations[1]
+    expected = residual.max(), (residual / scale).max(), edge
+    assert (found.residual, found.relative, found.edge_residual) == pytest.approx(
+        expected, rel=1e-12, abs=0
+    )
+    assert found.worst == np.unravel_index((residual / scale).argmax(), (6, 6))
