@@ -1,7 +1,6 @@
 """The commands about one ring. Their docstrings are their help, and they return the exit status."""
 
 import itertools
-import math
 from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
@@ -19,14 +18,14 @@ from mpa._cli.flags import (
     ring_of,
     solver,
 )
+from mpa._cli.output import rows_shown, rows_wanted, say_rest
 from mpa._reading import inputs
 from mpa._results.rational import INTEGERS
 from mpa._runtime.budget import Budget
 from mpa._runtime.workers import Workers, spans
-from mpa._text import display
+from mpa._text import display, writer
 from mpa._text.polynomials import product, text
 
-_WHOLE_TABLE, _SHORT_TABLE = 1000, 20  # rows
 _RELATION_LEVELS = {2: 8, 3: 6, 4: 4}
 
 
@@ -51,7 +50,7 @@ def register(group: Any) -> None:
     flags.add(group, distribution, f"{RING} weights {SOLVER} {rows}", EXAMPLE, _FLAGS)
     names = f"{RING} weights size seed discipline format {BUDGET}"
     flags.add(group, sample, names, f"{EXAMPLE} --size 10 --seed 0", weighted).set_defaults(size=1)
-    flags.add(group, relations, f"types! q! dim edge tol exact {BUDGET}", "--types 3 --q 0.3")
+    flags.add(group, relations, f"types! q dim edge tol exact {BUDGET}", "--types 6")
     names = f"counts! sites unreduced integers {rows}"
     flags.add(group, polynomials, names, "--counts 1,1,1 --sites 4", _FLAGS)
 
@@ -75,23 +74,6 @@ def _check_save(path: str | None) -> None:
         raise ValueError(
             "--save writes a binary file for mpa.load; for text, use --format and redirect with >"
         )
-
-
-def rows_wanted(options: Namespace) -> float | None:
-    """None stands for a table that is cut short if it is long."""
-    if options.limit is not None:
-        return inputs.whole(options.limit, "--limit")
-    return math.inf if options.all or options.format != "table" else None
-
-
-def rows_shown(wanted: float | None, total: int) -> int:
-    usual = total if total <= _WHOLE_TABLE else _SHORT_TABLE
-    return usual if wanted is None else int(min(wanted, total))
-
-
-def say_rest(options: Namespace, shown: int, total: int) -> None:
-    if shown < total and options.format == "table":
-        print(f"... and {total - shown:,} more; use --all or --format csv")
 
 
 def distribution(options: Namespace) -> int:
@@ -136,7 +118,7 @@ def sample(options: Namespace) -> int:
     blocks = (display.joined(batch, separator) for batch in batches)
     if form == "json":
         lists = (",\n".join(f"[{row}]" for row in block) for block in blocks)
-        parts = display.json_parts(_head(ring, options), "samples", lists)
+        parts = writer.json_object(_head(ring, options), "samples", lists)
     else:
         parts = ("\n".join(block) + "\n" for block in blocks)
     for part in parts:
@@ -145,24 +127,35 @@ def sample(options: Namespace) -> int:
 
 
 def relations(options: Namespace) -> int:
-    """Check the algebra of the truncated matrices.
+    """Check the algebra of the matrices.
 
-    It checks alpha, delta and epsilon, the two-type algebra, and the relations among the
-    X_n^(N) and their hats. The default --dim is 8, 6, 4 and 3 for N = 2, 3, 4 and more.
+    Without --q it is decided exactly, for all q and with no truncation. With --q it checks the
+    truncated alpha, delta and epsilon, the two-type algebra, and the relations among the X_n^(N)
+    and their hats. The default --dim is 8, 6, 4 and 3 for N = 2, 3, 4 and more.
     """
-    types, q, exact = inputs.whole(options.types, "--types", 1), options.q, options.exact
+    types = inputs.whole(options.types, "--types", 1)
+    if options.q is None:
+        if options.dim is not None:
+            raise ValueError("--dim needs --q; leave both out for a check of all q")
+        report = mpa.check_algebra(types, **limits(options))
+        return output.verdict(f"The X_n^({types}) and their hats, by {report}", report.ok)
     dim = _RELATION_LEVELS.get(max(types, 2), 3) if options.dim is None else options.dim
+    reports = _truncated_reports(types, dim, options)
+    texts = (f"{name}, dim = {dim}: {report}" for name, report in reports.items())
+    return output.verdict("\n\n".join(texts), all(reports.values()))
+
+
+def _truncated_reports(types: int, dim: int, options: Namespace) -> dict[str, mpa.Report]:
+    q = options.q
     checks = {"edge": options.edge, "tol": options.tol, **limits(options)}
-    algebra = mpa.check_algebra(types, q, dim, exact=exact, **checks)
-    operators = mpa.oscillator(q, dim, exact=exact, **limits(options))
+    algebra = mpa.check_algebra(types, q, dim, exact=options.exact, **checks)
+    operators = mpa.oscillator(q, dim, exact=options.exact, **limits(options))
     x = mpa.site_matrices(2, operators=operators, **limits(options))
-    reports = {
+    return {
         "The oscillator": mpa.check_relations(*operators, q, **checks),
         "The two-type algebra": mpa.check_two_type_algebra(x[2], x[1], x[3], q, **checks),
         f"The X_n^({types}) and their hats": algebra,
     }
-    texts = (f"{name}, dim = {dim}: {report}" for name, report in reports.items())
-    return output.verdict("\n\n".join(texts), all(reports.values()))
 
 
 def polynomials(options: Namespace) -> int:

@@ -11,12 +11,12 @@ import numpy as np
 
 import mpa
 from mpa._cli import flags, output
-from mpa._cli.commands import rows_shown, rows_wanted, say_rest
 from mpa._cli.flags import BUDGET, flag, limits, number, ring_of
+from mpa._cli.output import rows_shown, rows_wanted, say_rest
 from mpa._numbers.arrays import Array
 from mpa._reading import inputs, words
 from mpa._states.system import Frame
-from mpa._text import display
+from mpa._text import display, writer
 
 _QUESTIONS = "distance", "window", "profile", "word"
 
@@ -182,23 +182,14 @@ def _cells(value: Any, form: str) -> list[str]:
 
 
 def _lines(listing: _Listing, head: dict[str, Any], form: str, formula: bool) -> Iterable[str]:
-    if form == "latex":
-        lines = (
-            r"\\ " * (n > 0) + f"P({listing.event(*wholes)}) &= {_cells(value, form)[0]}\n"
-            for n, (wholes, value) in enumerate(listing.rows)
-        )
-        return itertools.chain(
-            [f"% {listing.title}\n\\begin{{aligned}}\n"], lines, ["\\end{aligned}\n"]
-        )
-    values = ["numerator", "denominator"] if formula and form != "table" else ["probability"]
-    names = [*listing.names, *values]
-    rows = ((*map(str, wholes), *_cells(value, form)) for wholes, value in listing.rows)
-    if form == "json":
-        layout = "{" + ", ".join(f'"{name}": %s' for name in names) + "}"
-        return display.json_parts(head, "probabilities", (layout % row for row in rows))
-    if form == "csv":
-        return (",".join(row) + "\n" for row in itertools.chain([names], rows))
-    layout = "".join(f"%-{max(len(name), 6)}s  " for name in names[:-1]) + "%s\n"
-    return itertools.chain(
-        [f"{listing.title}\n", layout % tuple(names)], (layout % row for row in rows)
+    values = (
+        ["numerator", "denominator"] if formula and form in ("csv", "json") else ["probability"]
     )
+    rows = ((*map(str, wholes), *_cells(value, form)) for wholes, value in listing.rows)
+
+    def equation(*cells: str) -> tuple[str, str]:
+        return f"P({listing.event(*cells[:-1])})", cells[-1]
+
+    names = [*listing.names, *values]
+    table = writer.Listing(listing.title, names, rows, head, equation=equation, least_width=6)
+    return writer.pieces(table, form)

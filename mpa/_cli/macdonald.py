@@ -4,11 +4,10 @@ import itertools
 import json
 import re
 from argparse import Namespace
-from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
-from mpa._cli import commands, flags, output
+from mpa._cli import flags, output
 from mpa._macdonald import polynomial
 from mpa._macdonald.coefficient import Coefficient
 from mpa._macdonald.expansion import Value
@@ -16,7 +15,8 @@ from mpa._macdonald.notation import TEXT
 from mpa._macdonald.polynomial import Polynomial, written
 from mpa._macdonald.shapes import Parts
 from mpa._runtime.budget import Budget
-from mpa._text import display
+from mpa._text import display, writer
+from mpa._text.writer import Listing
 
 _OWN = {
     "symmetric": flags.flag("P of a partition, in place of F", action="store_true"),
@@ -74,33 +74,26 @@ def _write_value(f: Polynomial, x: list[str], value: Fraction | float, form: str
 
 
 def _write_terms(f: Polynomial, options: Namespace, budget: Budget) -> None:
-    wanted, form, basis = commands.rows_wanted(options), options.format, options.basis
+    wanted, form, basis = output.rows_wanted(options), options.format, options.basis
     f._expand(basis, budget, polynomial.STREAMED if wanted == float("inf") else polynomial.KEPT)
     total = f._count(basis)
-    shown = commands.rows_shown(wanted, total)
+    shown = output.rows_shown(wanted, total)
     terms = itertools.islice(f._terms(basis, "writing" * output.is_redirected()), shown)
     if form == "json":
         head = _head(f) | {"basis": basis}
-        output.write(display.json_parts(head, "terms", itertools.starmap(_json_term, terms)))
+        output.write(writer.json_object(head, "terms", itertools.starmap(_json_term, terms)))
     elif form == "latex":
         lines = itertools.chain(
             polynomial.latex_terms(terms, basis), [r"+ \cdots"] * (shown < total)
         )
         output.write(f"{line}\n" for line in lines)
     elif form == "csv":
-        rows = (f"{' '.join(map(str, e))},{written(value, TEXT)}\n" for e, value in terms)
-        output.write(itertools.chain(["exponents,coefficient\n"], rows))
+        rows = ((" ".join(map(str, powers)), written(value, TEXT)) for powers, value in terms)
+        output.write(writer.pieces(Listing("", ["exponents", "coefficient"], rows), form))
     else:
-        print(f._heading(basis))
-        output.write(_table(polynomial.rows(terms, basis)))
-        commands.say_rest(options, shown, total)
-
-
-def _table(rows: Iterable[tuple[str, str]]) -> Iterator[str]:
-    waiting = itertools.chain([polynomial.HEADER], rows)
-    first = list(itertools.islice(waiting, 1000))
-    width = max(len(monomial) for monomial, _ in first)
-    return (f"{left:{width}}  {right}\n" for left, right in itertools.chain(first, waiting))
+        listing = Listing(f._heading(basis), polynomial.HEADER, polynomial.rows(terms, basis))
+        output.write(writer.pieces(listing, form))
+        output.say_rest(options, shown, total)
 
 
 def _json_term(exponents: Parts, value: Value) -> str:

@@ -2,18 +2,21 @@
 
 import contextlib
 import itertools
-import json
+import math
 import sys
+from argparse import Namespace
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
+from mpa._reading import inputs
 from mpa._runtime.machine import on_terminal
-from mpa._text import display
+from mpa._text import writer
 from mpa._text.display import joined as joined
+from mpa._text.writer import Listing
+from mpa._text.writer import value as value
 
-_ALIGNED_ROWS = 1000  # that set the widths of a table
+_WHOLE_TABLE = 1000  # the most rows that are shown unasked
+_SHORT_TABLE = 20  # how many are shown of a longer table
 
 
 def tell(message: str) -> None:
@@ -36,19 +39,6 @@ def write(parts: Iterable[str]) -> None:
         sys.stdout.write("".join(block))
 
 
-def value(number: float | Decimal | Fraction, form: str) -> str:
-    """A probability, rounded in a table only. One too small for a float keeps its digits."""
-    if form == "latex":
-        return display.latex_number(value(number, "table"))
-    if isinstance(number, Decimal):
-        if 0 < number < sys.float_info.min:
-            return f"{number:.11e}"
-        number = float(number)
-    if isinstance(number, Fraction):
-        return json.dumps(display.number(number)) if form == "json" else display.number(number)
-    return display.number(number) if form == "table" else repr(number)
-
-
 def configurations(
     form: str,
     head: dict[str, Any],
@@ -61,26 +51,34 @@ def configurations(
     JSON starts with `head`, and a table with `title`. LaTeX takes one value in a row.
     """
     if form == "json":
-        members = "".join(f", {json.dumps(name)}: %s" for name in names)
-        layout = f'{{"configuration": [%s]{members}}}'
-        objects = (layout % (word.replace(" ", ", "), *values) for word, *values in rows)
-        write(display.json_parts(head, "probabilities", objects))
-        return
-    if form == "latex":
-        lines = (rf"P({word.replace(' ', ', ')}) &= {entry}" for word, entry in rows)
-        sys.stdout.write(f"% {title}\n\\begin{{aligned}}\n")
-        write(r"\\ " * (number > 0) + line + "\n" for number, line in enumerate(lines))
-        sys.stdout.write("\\end{aligned}\n")
-        return
-    waiting = itertools.chain([("configuration", *names)], rows)
-    if form == "csv":
-        write(",".join(row) + "\n" for row in waiting)
-        return
-    first = list(itertools.islice(waiting, _ALIGNED_ROWS))
-    widths = [min(60, max(map(len, column))) for column in zip(*first, strict=True)]
-    layout = "".join(f"%-{width}s  " for width in widths[:-1]) + "%s\n"
-    sys.stdout.write(f"{title}\n" * bool(title))
-    write(layout % tuple(row) for row in itertools.chain(first, waiting))
+        rows = ((f"[{_with_commas(word)}]", *values) for word, *values in rows)
+    listing = Listing(title, ["configuration", *names], rows, head, equation=_probability_of)
+    write(writer.pieces(listing, form))
+
+
+def _with_commas(word: str) -> str:
+    return word.replace(" ", ", ")
+
+
+def _probability_of(word: str, probability: str) -> tuple[str, str]:
+    return f"P({_with_commas(word)})", probability
+
+
+def rows_wanted(options: Namespace) -> float | None:
+    """How many rows the flags ask for. None stands for a table that is cut short if it is long."""
+    if options.limit is not None:
+        return inputs.whole(options.limit, "--limit")
+    return math.inf if options.all or options.format != "table" else None
+
+
+def rows_shown(wanted: float | None, total: int) -> int:
+    usual = total if total <= _WHOLE_TABLE else _SHORT_TABLE
+    return usual if wanted is None else int(min(wanted, total))
+
+
+def say_rest(options: Namespace, shown: int, total: int) -> None:
+    if shown < total and options.format == "table":
+        print(f"... and {total - shown:,} more; use --all or --format csv")
 
 
 def is_redirected() -> bool:

@@ -8,7 +8,7 @@ from concurrent.futures import Executor
 from fractions import Fraction
 from typing import Any, Literal, overload
 
-from mpa._numbers import integers
+from mpa._numbers import integers, scalars
 from mpa._numbers.arrays import Array
 from mpa._reading import inputs
 from mpa._reading.inputs import Number, Whole, Wholes
@@ -22,7 +22,7 @@ from mpa._solvers.transfer import modular
 from mpa._states import enumeration, formulas
 from mpa._states.layout import Layout
 from mpa._states.system import Counts, Frame
-from mpa._text import display, polynomials
+from mpa._text import display, polynomials, writer
 
 INTEGERS = ("number", "text")
 _BLOCK = 1024  # classes that are turned into Python integers together
@@ -96,12 +96,10 @@ class RationalFunctions(display.Tabular):
     # fmt: on
     def probability(self, word: Word, q: Number, *, exact: bool = False) -> float | Fraction:
         """The value at any q ≥ 0: a correctly rounded float, or a fraction."""
-        from flint import fmpq
-
         read = inputs.parameter(q, "q")
-        point = fmpq(*(read.require_exact("q") if exact else read.value).as_integer_ratio())
+        point = scalars.rational(read.require_exact("q") if exact else read.value)
         value = _polynomial(self.numerator(word))(point) / _polynomial(self.denominator)(point)
-        return Fraction(int(value.p), int(value.q)) if exact else int(value.p) / int(value.q)
+        return scalars.fraction(value) if exact else float(scalars.fraction(value))
 
     def reduced(self) -> "RationalFunctions":
         """The same functions over their least common denominator with integer coefficients."""
@@ -173,15 +171,16 @@ class RationalFunctions(display.Tabular):
         below = written(self.denominator)
         head = {"counts": self.counts, "sites": self.sites, "denominator": below}
         rows = ({"configuration": word, "numerator": written(top)} for word, top in self.items())
-        return display.json_parts(head, "classes", map(json.dumps, itertools.islice(rows, limit)))
+        return writer.json_object(head, "classes", map(json.dumps, itertools.islice(rows, limit)))
 
     def _latex_lines(self, limit: int | None = None) -> Iterator[str]:
-        yield r"\begin{aligned}"
-        yield rf"D &= {polynomials.product(*self.factors(), True)}"
-        for word, numerator in itertools.islice(self.items(), limit):
-            labels = ", ".join(map(str, word))
-            yield rf"\\ D \cdot P({labels}) &= {polynomials.text(numerator, True)}"
-        yield r"\end{aligned}"
+        def equations() -> Iterator[tuple[str, str]]:
+            yield "D", polynomials.product(*self.factors(), latex=True)
+            for word, numerator in itertools.islice(self.items(), limit):
+                labels = ", ".join(map(str, word))
+                yield rf"D \cdot P({labels})", polynomials.text(numerator, latex=True)
+
+        return writer.latex_block(equations())
 
     def _repr_latex_(self) -> str | None:
         if self._class_count > display.SHOWN_ROWS or len(self.denominator) > _LATEX_DEGREE:

@@ -1,9 +1,8 @@
-"""Tables as text and as HTML."""
+"""Numbers and words as text, and the short tables that results show of themselves."""
 
 import html
 import itertools
-import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -43,19 +42,15 @@ def joined(batch: Array, separator: str) -> list[str]:
     """Each row of labels as text."""
     if batch.max(initial=0) > 9:
         return [separator.join(map(str, row)) for row in batch.tolist()]
-    gap, (count, sites) = len(separator), batch.shape
+    # Single digits are written all at once, as bytes.
+    count, sites = batch.shape
+    gap = len(separator)
     codes = np.empty((count, sites, 1 + gap), np.uint8)
-    codes[:, :, 0], codes[:, :, 1:] = batch + ord("0"), list(separator.encode())
-    text, width = codes.tobytes().decode(), sites * (1 + gap)
+    codes[:, :, 0] = batch + ord("0")
+    codes[:, :, 1:] = list(separator.encode())
+    text = codes.tobytes().decode()
+    width = sites * (1 + gap)
     return [text[start : start + width - gap] for start in range(0, len(text), width)]
-
-
-def json_parts(head: dict[str, Any], key: str, rows: Iterable[str]) -> Iterator[str]:
-    """A JSON object whose last member is a long list, in pieces."""
-    yield f"{json.dumps(head)[:-1]}{', ' * bool(head)}{json.dumps(key)}: ["
-    for number, row in enumerate(rows):
-        yield f"{',' * (number > 0)}\n{row}"
-    yield "\n]}\n"
 
 
 def shorten(cell: str, width: int = _WIDEST_CELL) -> str:
@@ -79,7 +74,7 @@ class View(NamedTuple):
 
     def _cut(self) -> tuple[list[list[str]], list[str]]:
         rows = [[shorten(cell) for cell in row] for row in itertools.islice(self.rows, self.limit)]
-        more = [f"... and {self.total - len(rows):,} more"] * (self.total > len(rows))
+        more = [f"... and {self.total - len(rows):,} more"] if self.total > len(rows) else []
         return rows, [*more, *self.notes]
 
     def text(self) -> str:

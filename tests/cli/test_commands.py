@@ -207,3 +207,15 @@ def test_json_for_readers_that_round(command):
     assert max(whole["denominator"]) > 2**53
     assert list(map(int, rounded["denominator"])) == whole["denominator"]
     assert list(map(int, rounded["classes"][1]["numerator"])) == whole["classes"][1]["numerator"]
+
+
+def test_relations_for_all_q(command):
+    found = command("relations --types 5")
+    assert found.status == 0
+    assert "line 5, all 900 relations  ok" in found.out
+    assert "--dim needs --q" in command("relations --types 5 --dim 3").err
+
+
+def test_a_line_end_in_q_stays_in_the_comment(command):
+    found = command("correlation --counts 1,1 --sites 4 --format latex --q", "0.3\n")
+    assert found.out.splitlines()[1] == r"\begin{aligned}"
