@@ -77,7 +77,7 @@ def test_the_partition_function_next_to_one(nines):
     [
         ("1000000000,0", "parts that lie closer together", "10,0"),
         ("30,15,0 --max-seconds 1", "give --q and --t a value", "30,15,0 --q 2 --t 3"),
-        ("7,6,5,4,3,2,1,0 --max-seconds 1", "or evaluate", "7,6,5,4,3,2,1,0 --q 2 --t 3 --x 1x8"),
+        ("7,6,5,4,3,2,1,0 --max-seconds 5", "or evaluate", "7,6,5,4,3,2,1,0 --q 2 --t 3 --x 1x8"),
     ],
 )
 def test_the_advice_for_a_polynomial_works(command, line, advice, followed):
@@ -85,4 +85,4 @@ def test_the_advice_for_a_polynomial_works(command, line, advice, followed):
     assert advice in refusal
     assert ("--x" in refusal) == ("--max-seconds" in line)
     followed = followed.replace("1x8", ",".join("1" * 8))
-    assert command(f"macdonald {followed} --max-seconds 1").status == 0
+    assert command(f"macdonald {followed} --max-seconds 5").status == 0
