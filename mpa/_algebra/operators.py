@@ -23,6 +23,7 @@ from mpa._reading import words
 from mpa._reading.inputs import Number, Whole, parameter, positive, sequence, whole
 from mpa._runtime import spelling, timings, timings_lead
 from mpa._runtime.budget import Budget, Cost, magnitude
+from mpa._runtime.deadline import budgeted
 
 HOLE = math.inf
 NAMES = ("alpha", "delta", "epsilon")
@@ -43,6 +44,7 @@ def _levels(q: Number, dim: Whole, exact: bool, budget: Budget) -> tuple[list[An
         return powers, [1 - power for power in powers]
 
 
+@budgeted
 def oscillator(
     q: Number,
     dim: Whole,
@@ -64,6 +66,7 @@ def oscillator(
     return alpha, delta, epsilon
 
 
+@budgeted
 def alternative_matrices(
     q: Number,
     dim: Whole,
@@ -219,6 +222,7 @@ def _require_room(cost: Cost, types: int, levels: int, budget: Budget) -> None:
     budget.require(cost, f"Building X^({types}) on {levels} levels", instead)
 
 
+@budgeted
 def site_matrices(
     types: Whole,
     q: Number | None = None,
@@ -255,6 +259,7 @@ def site_matrices(
     return dict(enumerate(recursion(chosen, types, x=float(weight.value)), 1))
 
 
+@budgeted
 def hat_matrices(
     types: Whole,
     q: Number,
@@ -273,6 +278,7 @@ def hat_matrices(
     return dict(enumerate(recursion(chosen, types, gap if exact else float(gap)), 1))
 
 
+@budgeted
 def site_block(
     types: Whole,
     arrival: Whole | float | str | None,

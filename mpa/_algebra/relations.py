@@ -18,6 +18,7 @@ from mpa._reading import inputs
 from mpa._reading.inputs import Number, Whole
 from mpa._runtime import jit, spelling, timings, timings_lead
 from mpa._runtime.budget import Budget, Cost, magnitude
+from mpa._runtime.deadline import budgeted
 from mpa._runtime.workers import Workers, cores
 
 Relations = dict[str, list[Term]]
@@ -107,6 +108,7 @@ def _measured_cost(named: dict[str, Matrix], rows: int, relations: int, symbolic
     return Cost(cost.seconds + products * timings_lead.SYMBOLIC_ENTRY, cost.memory)
 
 
+@budgeted
 def check_relations(
     alpha: Any,
     delta: Any,
@@ -143,6 +145,7 @@ def check_relations(
     return _check(named, relations, grid, tol, Budget(max_memory, max_seconds))
 
 
+@budgeted
 def check_two_type_algebra(
     a: Any,
     d: Any,
@@ -168,6 +171,7 @@ def check_two_type_algebra(
     return _check(named, relations, grid, tol, Budget(max_memory, max_seconds))
 
 
+@budgeted
 def check_algebra(
     types: Whole,
     q: Number | None = None,

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from mpa._reading import inputs
-from mpa._runtime.machine import on_terminal
+from mpa._runtime import machine
 from mpa._text import writer
 from mpa._text.display import joined as joined
 from mpa._text.writer import Listing
@@ -28,8 +28,11 @@ def tell(message: str) -> None:
 
 def verdict(report: object, passed: bool) -> int:
     """Print the report of a check, and return its exit status even if nobody reads it."""
-    with contextlib.suppress(BrokenPipeError):
+    try:
         print(report)
+    except OSError as error:
+        if not machine.is_closed_pipe(error):
+            raise
     return int(not passed)
 
 
@@ -83,4 +86,4 @@ def say_rest(options: Namespace, shown: int, total: int) -> None:
 
 def is_redirected() -> bool:
     """Whether a progress bar would stay clear of the results."""
-    return not on_terminal("stdout")
+    return not machine.on_terminal("stdout")

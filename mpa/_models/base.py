@@ -21,6 +21,7 @@ from mpa._reading.inputs import Parameter, Whole, Wholes
 from mpa._reading.words import Word
 from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost, magnitude, out_of_reach
+from mpa._runtime.deadline import budgeted
 from mpa._states.lattice import Lattice
 
 _MOST_AXES = 32  # of a NumPy array
@@ -46,10 +47,16 @@ class LocalLaw(Protocol):
         """P(η_(start+d) = b | η_start = label), indexed by [d, b]."""
 
 
+@budgeted
 class Model(ABC):
     """A process in its stationary distribution. Models with the same parameters are equal."""
 
     _q: Parameter
+
+    def __init_subclass__(cls) -> None:
+        """Hold every call of every model to its `max_seconds`."""
+        super().__init_subclass__()
+        budgeted(cls)
 
     @property
     @abstractmethod

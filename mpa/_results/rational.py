@@ -16,6 +16,7 @@ from mpa._reading.words import Word, text
 from mpa._results import archive
 from mpa._runtime import spelling
 from mpa._runtime.budget import OUT_OF_REACH, Budget, Cost
+from mpa._runtime.deadline import budgeted
 from mpa._runtime.workers import Workers, check_executor, spans
 from mpa._solvers.methods import MOST_LABELS
 from mpa._solvers.transfer import modular
@@ -194,6 +195,7 @@ class RationalFunctions(display.Tabular):
         return display.View(title, ["configuration", "numerator"], rows, self._class_count, [below])
 
 
+@budgeted
 def rational_functions(
     counts: Wholes,
     sites: Whole | None = None,
