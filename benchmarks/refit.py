@@ -44,7 +44,10 @@ JOBS = [
     "site_matrices(4, 0.5, 8)",
     "Convoys(q=0.5).sample(10**4, 3000)",
 ]
-NAMES = [name for name in vars(timings) if name.isupper()]
+# Only the times are fitted: an estimate is not linear in a time and in a ratio that multiplies it.
+NAMES = [
+    name for name in vars(timings) if name.isupper() and not name.endswith(("_BYTES", "_RATIO"))
+]
 PULL = 0.3
 
 

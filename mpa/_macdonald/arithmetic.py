@@ -1,8 +1,7 @@
 """The numbers that the methods compute in: integers, or integer polynomials in q and t.
 
-A parameter is a pair (top, bottom): a fraction's two integers, or a symbol over 1. The methods
-know their denominators in advance and multiply by them first, so that every `/` is exact and no
-gcd is taken. FLINT raises an error if a division leaves a remainder.
+The methods know their denominators in advance and multiply by them first, so that every `/` is
+exact and no gcd is taken. FLINT raises an error if a division leaves a remainder.
 """
 
 import math
@@ -13,6 +12,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from mpa._macdonald.parameters import Point, height
+from mpa._numbers import scalars
+from mpa._numbers.arithmetic import fraction_seconds
 from mpa._numbers.arrays import Array
 from mpa._runtime import timings
 
@@ -25,6 +26,13 @@ def polynomials() -> Any:
     return fmpz_mpoly_ctx.get(("q", "t"), "lex")
 
 
+class Ratio(NamedTuple):
+    """A fraction's two integers, or a symbol over 1."""
+
+    top: Element
+    bottom: Element
+
+
 class Exact:
     """Arithmetic at a point: in polynomials if it has a symbol, and otherwise in integers."""
 
@@ -33,20 +41,20 @@ class Exact:
     def __init__(self, point: Point) -> None:
         from flint import fmpz
 
+        self.point = point
         self.one = polynomials().constant(1) if point.symbols else fmpz(1)
         self.q, self.t = (
-            (symbol, fmpz(1)) if value is None else self.ratio(value.value)
+            Ratio(symbol, fmpz(1)) if value is None else self.ratio(value.value)
             for symbol, value in zip(polynomials().gens(), point, strict=True)
         )
 
-    def ratio(self, value: Fraction) -> tuple[Element, Element]:
-        from flint import fmpz
+    def ratio(self, value: Fraction) -> Ratio:
+        rational = scalars.rational(value)
+        return Ratio(rational.p, rational.q)
 
-        return fmpz(value.numerator), fmpz(value.denominator)
-
-    def monomial(self, a: int, b: int) -> tuple[Element, Element]:
-        """q^a t^b, as top and bottom."""
-        return self.q[0] ** a * self.t[0] ** b, self.q[1] ** a * self.t[1] ** b
+    def monomial(self, a: int, b: int) -> Ratio:
+        """q^a t^b."""
+        return Ratio(self.q.top**a * self.t.top**b, self.q.bottom**a * self.t.bottom**b)
 
     def binomial(self, a: int, b: int) -> Element:
         """1 − q^a t^b, times the bottom of that monomial."""
@@ -67,14 +75,17 @@ class Rounded(Exact):
     dtype = float
 
     def __init__(self, point: Point) -> None:
-        self._exact, self.one = Exact(point), np.float64(1)
+        self.point = point
+        self._exact = Exact(point)
+        self.one = np.float64(1)
         self.q, self.t = (self.ratio(value.value) for value in point.given.values())
 
-    def ratio(self, value: Fraction) -> tuple[Element, Element]:
-        return self._rounded(value.numerator, value.denominator), self.one
+    def ratio(self, value: Fraction) -> Ratio:
+        return Ratio(self._rounded(value.numerator, value.denominator), self.one)
 
-    def monomial(self, a: int, b: int) -> tuple[Element, Element]:
-        return self._rounded(*map(int, self._exact.monomial(a, b))), self.one
+    def monomial(self, a: int, b: int) -> Ratio:
+        top, bottom = self._exact.monomial(a, b)
+        return Ratio(self._rounded(int(top), int(bottom)), self.one)
 
     def binomial(self, a: int, b: int) -> Element:
         top, bottom = self._exact.monomial(a, b)
@@ -88,32 +99,48 @@ class Rounded(Exact):
 
 
 class Size(NamedTuple):
-    """A typical element, for estimates: its terms, and the bits of each."""
+    """A typical element, for estimates: its terms, the bits of each, and its number of symbols."""
 
     terms: float
     bits: float
+    symbols: int
 
     @classmethod
     def over(cls, point: Point, binomials: Iterable[tuple[int, int]], bits: float = 0) -> "Size":
-        """Of a numerator over these 1 − q^a t^b, times an integer of so many bits."""
+        """That of a numerator over these 1 − q^a t^b, times an integer of so many bits."""
         pairs = list(binomials)
-        degrees = [sum(a for a, _ in pairs), sum(b for _, b in pairs)]
-        bits += sum(n * height(v.value) for n, v in zip(degrees, point, strict=True) if v)
-        if not point.given:  # the terms lie in a band, since long arms go with long legs
-            degrees[1] = math.isqrt(degrees[1] * len(pairs))
-        terms = math.prod(1 + 0.7 * n for n, v in zip(degrees, point, strict=True) if v is None)
-        return cls(min(terms, 3.0 ** min(len(pairs), 99)), bits + 1.5 * len(pairs))
+        degrees = {"q": sum(a for a, _ in pairs), "t": sum(b for _, b in pairs)}
+        bits += timings.ELEMENT_BITS_RATIO * len(pairs)
+        bits += sum(degrees[name] * height(each.value) for name, each in point.given.items())
+        if point.given:
+            terms = math.prod(1.0 + degrees[name] for name in point.symbols)
+        else:
+            # The terms lie in a band, since long arms go with long legs.
+            width = math.sqrt(degrees["t"] * len(pairs))
+            terms = math.prod(1 + timings.ELEMENT_BAND_RATIO * n for n in (degrees["q"], width))
+        few_factors = 3.0 ** min(len(pairs), 99)  # each of which at most triples the terms
+        return cls(min(terms, few_factors), bits, len(point.symbols))
 
     @property
     def words(self) -> float:
-        return 0 if self.bits < 62 else 6 + self.bits / 64
+        """The 64-bit words of a coefficient. FLINT keeps a short one inside its term."""
+        return 0 if self.bits < 62 else timings.ELEMENT_HEADER_RATIO + self.bits / 64
 
     @property
     def seconds(self) -> float:
-        """Of a sum, or of a product or quotient with a small element."""
-        term = timings.FRESH_ENTRY + 64 * self.words * timings.FLINT_BIT
-        return timings.FLINT_ENTRY / 2 + self.terms * term
+        """The time for a sum, or for a product or quotient with a small element."""
+        call = timings.ELEMENT_POLYNOMIAL if self.symbols else timings.ELEMENT_INTEGER
+        term = timings.ELEMENT_TERM + 64 * self.words * timings.FLINT_BIT
+        if self.symbols == 1:
+            term *= timings.ELEMENT_DENSE_RATIO
+        return call + self.terms * term
 
     @property
     def memory(self) -> float:
-        return 100 + self.terms * (24 + 10 * self.words)
+        term = timings.ELEMENT_TERM_BYTES + self.words * timings.ELEMENT_WORD_BYTES
+        return timings.ELEMENT_BYTES + self.terms * term
+
+    @property
+    def cancelling_seconds(self) -> float:
+        """The time to bring a fraction of two such integers to lowest terms."""
+        return timings.CANCELLING_RATIO * fraction_seconds(self.bits)

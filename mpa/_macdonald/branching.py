@@ -14,7 +14,7 @@ import operator
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -22,12 +22,23 @@ from mpa._macdonald import shapes
 from mpa._macdonald.arithmetic import Element, Exact, Size
 from mpa._macdonald.parameters import Point, height
 from mpa._macdonald.shapes import Parts
-from mpa._runtime import timings
+from mpa._numbers.arrays import Array
+from mpa._runtime import deadline, timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers
 
 Factor: TypeAlias = tuple[int, int, int]  # (a, b, d): the cyclotomic Φ_d(q^a t^b), a and b coprime
-Node: TypeAlias = tuple[Parts, Sequence[int]]  # a shape, and an entry for each variable it has
+
+
+class Node(NamedTuple):
+    """One polynomial that the rule needs."""
+
+    shape: Parts
+    variables: Sequence[int]  # an entry for each: its exponent, or its place in x
+
+    def below(self, inner: Parts) -> "Node":
+        """The node that is left when the first variable takes the strip outside `inner`."""
+        return Node(inner, self.variables[1:])
 
 
 def _legs(shape: Parts) -> list[int]:
@@ -45,10 +56,13 @@ def _psi(outer: Parts, inner: Parts) -> Counter[tuple[int, int]]:
     """The power of each binomial in ψ. Its cells share a row with the strip, but no column."""
     powers: Counter[tuple[int, int]] = Counter()
     columns = _legs(outer)
-    same = [j for j, column in enumerate(_legs(inner)) if column == columns[j]]
+    unchanged = [j for j, column in enumerate(_legs(inner)) if column == columns[j]]
     for i, (long, short) in enumerate(zip(outer, inner, strict=False)):
-        for j in same if long > short else ():
+        if long == short:
+            continue
+        for j in unchanged:
             if j < short:
+                # (1 − q^arm t^(leg+1))/(1 − q^(arm+1) t^leg) in `inner`, over that in `outer`.
                 leg = columns[j] - i - 1
                 powers[short - j - 1, leg + 1] += 1
                 powers[short - j, leg] -= 1
@@ -59,6 +73,7 @@ def _psi(outer: Parts, inner: Parts) -> Counter[tuple[int, int]]:
 
 @functools.lru_cache(maxsize=4096)
 def _factors(a: int, b: int) -> tuple[Factor, ...]:
+    """The irreducible factors of 1 − q^a t^b."""
     n = math.gcd(a, b)
     return tuple((a // n, b // n, d) for d in range(1, n + 1) if n % d == 0)
 
@@ -81,7 +96,9 @@ class _Weights:
         return sum(c * top**k * bottom ** (len(rising) - k - 1) for k, c in enumerate(rising))
 
     def _strip(self, outer: Parts, inner: Parts) -> Counter[Factor]:
-        powers, found = _psi(outer, inner), Counter[Factor]()
+        """The power of each factor in ψ, times the outer denominator over the inner one."""
+        found = Counter[Factor]()
+        powers = _psi(outer, inner)
         powers.update(self.binomials(outer))
         powers.subtract(self.binomials(inner))
         for pair, power in powers.items():
@@ -95,6 +112,7 @@ class _Weights:
     def _over_common(
         self, outer: Parts, inners: tuple[Parts, ...]
     ) -> tuple[list[Element], Element]:
+        """The weights of these strips as numerators, and their least common denominator."""
         strips = [self._strip(outer, inner) for inner in inners]
         common = functools.reduce(Counter.__or__, (-strip for strip in strips), Counter[Factor]())
         return [self._product(strip + common) for strip in strips], self._product(common)
@@ -117,22 +135,37 @@ def _branch(
     numbers: Exact,
 ) -> list[Element]:
     """The numerators at the roots. `weigh` multiplies a term by what a strip of its size adds."""
-    plan: dict[Node, tuple[Parts, ...]] = {}
-    waiting = list(roots)
-    while waiting:
-        if (node := waiting.pop()) not in plan:
-            plan[node] = inners(node) if node[1] else ()
-            waiting += [(inner, node[1][1:]) for inner in plan[node]]
-    weights, values = _Weights(numbers), dict[Node, Element]()
+    plan = _plan(roots, inners)
+    weights = _Weights(numbers)
+    values: dict[Node, Element] = {}
     with Workers("branching", 1 + sum(map(len, plan.values()))) as workers:
-        for node in sorted(plan, key=lambda node: len(node[1])):
-            (shape, rest), total = node, numbers.one * (not node[1])
-            tops, bottom = weights.over_common(shape, plan[node])
+        for node in sorted(plan, key=lambda node: len(node.variables)):
+            if not node.variables:
+                values[node] = numbers.one
+                continue
+            tops, bottom = weights.over_common(node.shape, plan[node])
+            total = numbers.one * 0
             for inner, top in zip(plan[node], tops, strict=True):
-                total += weigh(node, sum(shape) - sum(inner), top) * values[inner, rest[1:]]
+                cells = sum(node.shape) - sum(inner)
+                total += weigh(node, cells, top) * values[node.below(inner)]
                 workers.advance()
             values[node] = total / bottom
     return [values[root] for root in roots]
+
+
+def _plan(
+    roots: list[Node], inners: Callable[[Node], tuple[Parts, ...]]
+) -> dict[Node, tuple[Parts, ...]]:
+    """Every node that the roots need, with the shapes that its strips leave."""
+    plan: dict[Node, tuple[Parts, ...]] = {}
+    waiting = list(roots)
+    while waiting:
+        node = waiting.pop()
+        if node not in plan:
+            deadline.check()
+            plan[node] = inners(node) if node.variables else ()
+            waiting += map(node.below, plan[node])
+    return plan
 
 
 def expand(shape: Parts, numbers: Exact) -> tuple[dict[Parts, Element], list[Element]]:
@@ -146,13 +179,14 @@ def expand(shape: Parts, numbers: Exact) -> tuple[dict[Parts, Element], list[Ele
         return found
 
     def inners(node: Node) -> tuple[Parts, ...]:
-        outer, (_, *rest) = node
+        """Only a shape that dominates the remaining exponents has their monomial."""
+        rest = node.variables[1:]
         sums = list(itertools.accumulate(rest))
-        each = by_size(outer, min(len(outer), len(rest)))[sum(rest)]
+        each = by_size(node.shape, min(len(node.shape), len(rest)))[sum(rest)]
         return tuple(mu for mu in each if all(map(operator.ge, itertools.accumulate(mu), sums)))
 
     exponents = list(shapes.dominated(shape))
-    roots: list[Node] = [(_nonzero(shape), _nonzero(each)) for each in exponents]
+    roots = [Node(_nonzero(shape), _nonzero(each)) for each in exponents]
     tops = _branch(roots, inners, lambda node, size, top: top, numbers)
     below = [numbers.binomial(a, b) for a, b in binomials(shape)]
     return dict(zip(exponents, tops, strict=True)), below
@@ -163,42 +197,67 @@ def value(shape: Parts, x: Sequence[Fraction], numbers: Exact) -> tuple[Element,
     ratios = [numbers.ratio(each) for each in x]
 
     def inners(node: Node) -> tuple[Parts, ...]:
-        return tuple(_inners(node[0], len(node[1]) - 1))
+        return tuple(_inners(node.shape, len(node.variables) - 1))
 
     def weigh(node: Node, size: int, term: Element) -> Element:
-        top, bottom = ratios[node[1][0]]
+        top, bottom = ratios[node.variables[0]]
         return term * (top**size * bottom ** (shape[0] - size))
 
-    (total,) = _branch([(_nonzero(shape), range(len(x)))], inners, weigh, numbers)
+    (total,) = _branch([Node(_nonzero(shape), range(len(x)))], inners, weigh, numbers)
     below = [numbers.binomial(a, b) for a, b in binomials(shape)]
     return total, [*below, *(bottom ** shape[0] for _, bottom in ratios)]
 
 
 def _strips(shape: Parts, variables: int) -> float:
-    """The number of strips that take away the last of so many variables."""
-    rows = min(variables, shapes.length(shape))
-    sizes = np.arange(shape[0] + 1)
-    ways = np.ones(len(sizes))  # for each length of the inner row above
+    """The number of strips that take away the last of so many variables.
+
+    It counts pairs of an outer and an inner shape. Their rows interlace, so they are chosen in
+    turn, each no longer than the one before.
+    """
+    lengths = np.arange(shape[0] + 1)
+    ways = (lengths == shape[0]).astype(float)  # by the length of the row that was chosen last
     with np.errstate(over="ignore"):
-        for i in range(rows):
-            allowed = (shape[i + len(shape) - variables] <= sizes) & (sizes <= shape[i])
-            ways = np.where(allowed, np.cumsum(ways[::-1])[::-1] if i else ways, 0)
-            ways = np.cumsum(ways[::-1])[::-1] if i < variables - 1 else ways
+        for i in range(min(variables, shapes.length(shape))):
+            shortest = shape[i + len(shape) - variables]
+            ways = np.where((shortest <= lengths) & (lengths <= shape[i]), _at_least(ways), 0)
+            if i < variables - 1:
+                ways = _at_least(ways)
         return float(ways.sum())
 
 
+def _at_least(ways: Array) -> Array:
+    """For each length, the sum of the ways for that length and all greater ones."""
+    return np.cumsum(ways[::-1])[::-1]
+
+
+class _Work(NamedTuple):
+    products: float  # the terms of all uses of the rule
+    strips: float  # the distinct strips among them, whose weights have to be found
+
+
+def _work(shape: Parts, for_coefficients: bool) -> _Work:
+    rows = shapes.length(shape)
+    step = min(len(shape), 1 + len(shape) * (100 + rows) // 2000)  # a sample of many variables
+    counts = [_strips(shape, variables) for variables in range(len(shape) - step // 2, 0, -step)]
+    products = sum(counts) * step
+    if for_coefficients:
+        coefficients = shapes.count_dominated(shape).partitions
+        products *= timings.BRANCHING_REPEAT_RATIO * coefficients**0.25
+    distinct = max(counts) * (1 + timings.BRANCHING_DISTINCT_RATIO * rows)
+    return _Work(products, min(products, distinct))
+
+
 def cost(shape: Parts, x: Sequence[Fraction] | None, point: Point) -> Cost:
-    """Of the value at x, or without x of the coefficients."""
+    """The cost of the value at x, or without x that of the coefficients."""
     if x is None:
         shape = shape[: sum(shape) + 1]  # further variables bring no new coefficient
-    step = min(len(shape), 1 + len(shape) * (100 + shapes.length(shape)) // 2000)
-    levels = range(len(shape) - step // 2, 0, -step)  # a sample, if there are many
-    counts = [_strips(shape, variables) for variables in levels]
-    products = sum(counts) * step
-    if x is None:
-        products *= 0.2 * shapes.count_dominated(shape)[0] ** 0.25
-    strips = min(products, max(counts) * (1 + shapes.length(shape) / 4))  # the distinct ones
+    work = _work(shape, for_coefficients=x is None)
     size = Size.over(point, binomials(shape), shape[0] * sum(map(height, x or ())))
-    seconds = (strips * (sum(shape) + 5) + 4 * products) * timings.PYTHON_STEP
-    seconds += products * size.seconds * math.cbrt(1 + size.terms * size.bits)  # of long elements
-    return Cost(seconds, (strips + products / 8) * (200 + size.memory / 2), "branching")
+    weighing = timings.BRANCHING_STRIP + sum(shape) * timings.BRANCHING_CELL
+    # Here both factors are long, unlike those that `size.seconds` is for.
+    multiplying = size.seconds * math.cbrt(1 + size.terms * size.bits)
+    if size.symbols == 1:
+        multiplying /= timings.ELEMENT_DENSE_RATIO  # FLINT multiplies dense polynomials quickly
+    seconds = work.strips * weighing + work.products * (timings.BRANCHING_PRODUCT + multiplying)
+    kept = work.strips + timings.BRANCHING_KEPT_RATIO * work.products
+    return Cost(seconds, kept * (timings.BRANCHING_NODE_BYTES + size.memory / 2), "branching")

@@ -13,7 +13,6 @@ from mpa._macdonald.arithmetic import Exact, Rounded
 from mpa._macdonald.coefficient import Denominator
 from mpa._macdonald.index import TOO_MANY_CELLS, Index
 from mpa._macdonald.parameters import Point, PoleError, height, quotient
-from mpa._numbers.arithmetic import fraction_seconds
 from mpa._runtime.budget import Budget, Cost
 
 SMALLER = "take fewer variables, or parts that lie closer together"
@@ -29,14 +28,17 @@ class Evaluation:
     def __init__(
         self, index: Index, made: Point, point: Point, x: Sequence[Fraction], exact: bool
     ) -> None:
-        self._index, self._point, self._x, self._exact = index, point, x, exact
+        self._index = index
+        self._point = point
+        self._x = x
+        self._exact = exact
         self._working = index.working(made, point)
         self.cost = self._exact_cost = TOO_MANY_CELLS
         if not index.within_reach:
             return
-        self.cost = self._exact_cost = self._whole(self._cheapest())
+        self.cost = self._exact_cost = self._with_last_fraction(self._cost_exactly())
         if not exact and self._floats_suffice() and self.cost.seconds > _INSTANT:
-            rounded = self._whole(steps.cost(index.core, index.symmetric, x, None))
+            rounded = self._with_last_fraction(steps.cost(index.core, index.symmetric, x, None))
             if rounded.seconds < self.cost.seconds:
                 self.cost = replace(rounded, detail=_IN_FLOATS)
 
@@ -46,19 +48,29 @@ class Evaluation:
         inside = all(0 <= each.value <= 1 for each in self._point.given.values())
         return short and inside and min(self._x) >= 0 and not self._working.symbols
 
-    def _cheapest(self) -> Cost:
-        index = self._index
-        costs = [steps.cost(index.core, index.symmetric, self._x, self._working)]
-        if index.symmetric:
-            costs.append(branching.cost(index.core, self._x, self._working))
-        return min(costs, key=lambda cost: cost.seconds)
+    def _generic_x(self) -> list[Fraction]:
+        """A point unrelated to q and t. The residue of a pole may vanish at x, but shows here."""
+        return [Fraction(pow(48271, 3 + i, 2**31 - 1)) for i in range(len(self._x))]
 
-    def _whole(self, method: Cost) -> Cost:
-        """With the look for a pole, and the last fraction."""
+    def _cost_exactly(self) -> Cost:
+        """That of the cheapest method, which runs a second time if it has to look for a pole."""
+        index = self._index
+        points = [self._x, self._generic_x()] if self._working.symbols else [self._x]
+        methods = [[steps.cost(index.core, index.symmetric, x, self._working) for x in points]]
+        if index.symmetric:
+            methods.append([branching.cost(index.core, x, self._working) for x in points])
+        totals = (
+            Cost(sum(run.seconds for run in runs), max(run.memory for run in runs), runs[0].method)
+            for runs in methods
+        )
+        return min(totals, key=lambda cost: cost.seconds)
+
+    def _with_last_fraction(self, method: Cost) -> Cost:
+        """The result is brought to lowest terms, once the full columns are put back."""
         bits = min(max(self._index.parts), 10**100) * sum(map(height, self._x))
-        seconds = method.seconds * (3 if self._working.symbols else 1)
-        seconds += fraction_seconds(bits + self._index.size(self._working).bits) / 4
-        return Cost(seconds, method.memory + bits, method.method)
+        size = self._index.size(self._working)
+        seconds = size._replace(bits=size.bits + bits).cancelling_seconds
+        return Cost(method.seconds + seconds, method.memory + bits, method.method)
 
     def run(self, budget: Budget) -> Fraction | float:
         job = f"The value of {self._index}"
@@ -67,8 +79,7 @@ class Evaluation:
         if value is None:
             budget.require(self._exact_cost, job, SMALLER)
             if self._working.symbols:
-                # The residue may vanish at x. It shows at a point unrelated to q and t.
-                self._exactly([Fraction(pow(48271, 3 + i, 2**31 - 1)) for i in range(len(self._x))])
+                self._exactly(self._generic_x())
             value = self._exactly(self._x)
         value *= math.prod(self._x) ** min(self._index.parts)
         return quotient(*value.as_integer_ratio(), self._exact)
@@ -82,7 +93,8 @@ class Evaluation:
         return None
 
     def _exactly(self, x: Sequence[Fraction]) -> Fraction:
-        index, numbers = self._index, Exact(self._working)
+        index = self._index
+        numbers = Exact(self._working)
         if self._exact_cost.method == "branching":
             top, below = branching.value(index.core, x, numbers)
         else:

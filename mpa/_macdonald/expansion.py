@@ -11,7 +11,7 @@ from mpa._macdonald.coefficient import Coefficient, Denominator
 from mpa._macdonald.index import TOO_MANY_CELLS, Index
 from mpa._macdonald.parameters import Point, PoleError, quotient
 from mpa._macdonald.shapes import Parts
-from mpa._numbers.arithmetic import fraction_seconds
+from mpa._runtime import timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers
 
@@ -26,19 +26,30 @@ def cost(index: Index, point: Point) -> Cost:
         method = branching.cost(index.shape, None, working)
     else:
         method = hecke.cost(index.core, working)
+    reducing = index.most_terms(working, in_full=False) * _reducing_seconds(index, working, point)
+    return Cost(method.seconds + reducing, method.memory, method.method)
+
+
+def _reducing_seconds(index: Index, working: Point, point: Point) -> float:
+    """The time to bring one coefficient to lowest terms."""
     size = index.size(working)
-    if working.symbols:  # a trial division by each factor, and then perhaps a substitution
-        each = (20 + 2 * sum(index.shape) + 30 * (working != point)) * size.seconds
-    else:
-        each = 20 * size.seconds + point.exact * fraction_seconds(size.bits) / 4
-    return Cost(method.seconds + index.most_terms(False) * each, method.memory, method.method)
+    operations = timings.REDUCING_RATIO
+    if working.symbols:
+        operations += 2 * sum(index.shape)  # a division by each factor, and one that fails
+    if working != point:
+        operations += timings.SUBSTITUTING_RATIO
+    is_fraction = point.exact and not working.symbols
+    return operations * size.seconds + (size.cancelling_seconds if is_fraction else 0)
 
 
 def terms(index: Index, point: Point) -> dict[Parts, Value]:
     """Those of F, or those of P with decreasing exponents, from the lexicographically largest."""
     working = index.working(point, point)
-    tops, below = (branching if index.symmetric else hecke).expand(index.core, Exact(working))
-    order, shift, found = sorted(tops, reverse=True), min(index.parts), {}
+    expand = branching.expand if index.symmetric else hecke.expand
+    tops, below = expand(index.core, Exact(working))
+    order = sorted(tops, reverse=True)
+    shift = min(index.parts)  # the full columns, which the core lacks
+    found = {}
     values = _reduced(map(tops.pop, order), below, working, point)
     with Workers("reducing", len(order)) as workers:
         try:

@@ -45,42 +45,69 @@ def _passes(parts: Parts) -> Iterator[range]:
         yield range(start, site)
 
 
-def most_terms(shape: Parts) -> float:
-    """A bound. F is the variables of its first column times a polynomial under the other columns,
-    and the complement of the shape has as many terms."""
+def most_terms(parts: Parts, point: Point) -> float:
+    """A bound on the number of monomials of F.
+
+    F is the variables of its first column times a polynomial under the other columns, and the
+    complement of the shape has as many terms. At t = 1 each T_i merely exchanges two variables.
+    """
+    if point.t is not None and point.t.value == 1:
+        return 1
+    shape = shapes.shape_of(parts)
     complement = [shape[0] - part for part in reversed(shape)]
-    return min(shapes.count_dominated(shapes.lowered(each, 1))[1] for each in (shape, complement))
+    most = min(
+        shapes.count_dominated(shapes.lowered(each, 1)).monomials for each in (shape, complement)
+    )
+    return min(most, shapes.count_between(parts)) if _q_is_zero(point) else most
 
 
-def _visits(parts: Parts) -> float:
+def _q_is_zero(point: Point) -> bool:
+    """Then F is one monomial until its parts leave their decreasing order."""
+    return point.q is not None and point.q.value == 0
+
+
+def _visits(parts: Parts, point: Point) -> float:
     """About how many monomials pass through a T_i. They grow like a volume as columns are added."""
-    shape, moves = shapes.shape_of(parts), float(sum(map(len, _passes(parts))))
+    shape = shapes.shape_of(parts)
+    last_moves = sum(map(len, _passes(parts)))
+    all_moves = weighted_moves = 1.0 + last_moves
     for inner, cells in _columns(shape):
-        share = ((inner[0] + 1) / shape[0]) ** (len(shape) - 1)
-        moves += share * (1 + shapes.length(inner) * (len(shape) - cells))
-    return 0.4 * most_terms(shape) * (1 + moves)
+        moves = 1 + shapes.length(inner) * (len(shape) - cells)
+        all_moves += moves
+        weighted_moves += moves * ((inner[0] + 1) / shape[0]) ** (len(shape) - 1)
+    if _q_is_zero(point):
+        # Each T_i multiplies the monomials, so only the last few meet many.
+        weighted_moves = min(last_moves, len(parts) / 2)
+    return all_moves + timings.HECKE_VISIT_RATIO * most_terms(parts, point) * weighted_moves
 
 
 def cost(parts: Parts, point: Point) -> Cost:
+    """The cost of `expand`."""
     shape = shapes.shape_of(parts)
     size = Size.over(point, binomials(shape))
-    operations = 4 + (shape[0] * height(point.q.value) / 400 if point.q else 0)  # q^a may be long
+    operations = 4.0  # on elements, for each monomial in `exchange`
+    if point.q is not None:
+        operations += shape[0] * height(point.q.value) / timings.HECKE_POWER_RATIO
     exponents = 2 * timings.PYTHON_STEP + len(parts) * timings.INTEGER_ENTRY
-    seconds = _visits(parts) * (operations * size.seconds + exponents)
-    return Cost(seconds, 3 * most_terms(shape) * (size.memory + 150 + 8 * len(parts)), "recursion")
+    seconds = _visits(parts, point) * (operations * size.seconds + exponents)
+    monomial = size.memory + timings.HECKE_MONOMIAL_BYTES + 8 * len(parts)
+    memory = timings.HECKE_PEAK_RATIO * most_terms(parts, point) * monomial
+    return Cost(seconds, memory, "recursion")
 
 
 def expand(parts: Parts, numbers: Exact) -> tuple[Terms, list[Element]]:
     """The numerators of F for parts that include a zero, and the factors of their denominator."""
-    shape, sites = shapes.shape_of(parts), len(parts)
-    spare = numbers.t[1] ** sites  # lets a run of T_i divide by the bottom of t
+    shape = shapes.shape_of(parts)
+    sites = len(parts)
+    spare = numbers.t.bottom**sites  # lets a run of T_i divide by the bottom of t
     f = {(0,) * sites: numbers.one * spare}
-    with Workers("expanding", _visits(parts)) as workers:
+    with Workers("expanding", _visits(parts, numbers.point)) as workers:
         for inner, cells in _columns(shape):
             for j in reversed(range(shapes.length(inner))):
-                ahead = inner.index(inner[j]) + inner[j + 1 :].count(inner[j])  # larger, or moved
+                larger = inner.index(inner[j])
+                moved = inner[j + 1 :].count(inner[j])  # equal parts that have passed already
                 zeros = range(j, j + sites - cells)
-                f = _pass_zeros(f, zeros, inner[j], cells - ahead, numbers, workers)
+                f = _pass_zeros(f, zeros, inner[j], cells - larger - moved, numbers, workers)
             f = _add_column(f, sites - cells, numbers)
         for run in _passes(parts):
             for i in run:
@@ -92,19 +119,24 @@ def expand(parts: Parts, numbers: Exact) -> tuple[Terms, list[Element]]:
 def exchange(f: Terms, i: int, numbers: Exact) -> Terms:
     """T_i f = g + t (f' − g), where f' has x_i and y = x_(i+1) exchanged.
 
-    Here g = y (f − f')/(x_i − y): a running sum over monomials that differ only in these two.
+    Here g = y (f − f')/(x_i − y). Monomials that differ only in the powers of x_i and y, and have
+    one degree in the two, form a *string*. Along it the coefficient of g is a running sum.
     """
     strings: dict[tuple[Parts, int, Parts], dict[int, Element]] = defaultdict(dict)
     for powers, value in f.items():
         strings[powers[:i], powers[i] + powers[i + 1], powers[i + 2 :]][powers[i]] = value
-    (top, bottom), zero, result = numbers.t, numbers.one * 0, {}
-    divide = bottom != 1
+    top, bottom = numbers.t
+    has_bottom = bottom != 1
+    zero = numbers.one * 0
+    result = {}
     for (before, degree, after), string in strings.items():
-        low, g = min(min(string), degree - max(string)), zero
-        for power in range(low, degree - low + 1):
+        lowest = min(min(string), degree - max(string))
+        g = zero
+        for power in range(lowest, degree - lowest + 1):
+            # By (x_i − y) g = y (f − f'), f' − g here is f here less g at the power before.
             rest = string.get(power, zero) - g
             g = string.get(degree - power, zero) - rest
-            if value := g + top * (rest / bottom if divide else rest):
+            if value := g + top * (rest / bottom if has_bottom else rest):
                 result[(*before, power, degree - power, *after)] = value
     return result
 
@@ -115,7 +147,7 @@ def _pass_zeros(f: Terms, run: range, a: int, b: int, numbers: Exact, workers: W
     Since f is symmetric in the variables of the zeros, the m intertwiners telescope to
     T_m ⋯ T_1 + (1 − t)/(1 − q^a t^b) · (1 + T_1 + ... + T_(m−1) ⋯ T_1).
     """
-    stay = numbers.binomial(0, 1) * numbers.monomial(a, b - 1)[1]
+    stay = numbers.binomial(0, 1) * numbers.monomial(a, b - 1).bottom
     total: Terms = {}
     for i in run:
         _add_multiple(total, stay, f)
@@ -132,7 +164,8 @@ def _add_multiple(total: Terms, factor: Element, f: Terms) -> None:
 
 def _add_column(f: Terms, zeros: int, numbers: Exact) -> Terms:
     """x_1 ⋯ x_K f(q x_(K+1), ..., q x_L, x_1, ..., x_K), where K = L − zeros."""
-    result, power_of_q = {}, functools.cache(lambda n: numbers.monomial(n, 0))
+    power_of_q = functools.cache(lambda n: numbers.monomial(n, 0))
+    result = {}
     for powers, value in f.items():
         top, bottom = power_of_q(sum(powers[:zeros]))
         if top:

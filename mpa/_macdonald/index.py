@@ -55,11 +55,12 @@ class Index(NamedTuple):
         binomials = branching.binomials if self.symmetric else hecke.binomials
         return Size.over(point, binomials(self.shape))
 
-    def most_terms(self, in_full: bool) -> float:
+    def most_terms(self, point: Point, in_full: bool) -> float:
         """A bound on the number of terms: all of them, or those that are computed."""
-        if self.symmetric:
-            return shapes.count_dominated(self.shape)[in_full]
-        return hecke.most_terms(self.shape)
+        if not self.symmetric:
+            return hecke.most_terms(self.core, point)
+        counted = shapes.count_dominated(self.shape)
+        return counted.monomials if in_full else counted.partitions
 
     def curve(self, point: Point) -> tuple[int, int] | None:
         """The (a, b) of a curve q^a t^b = 1 of possible poles through the point."""

@@ -4,8 +4,9 @@ import functools
 import itertools
 import operator
 from collections.abc import Iterable, Iterator, Sequence
+from enum import Enum, auto
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from numpy.typing import NDArray
 
@@ -39,16 +40,28 @@ _SHORT_VALUES = {"q": Fraction(2, 7), "t": Fraction(1, 3)}  # to try whether num
 _UNASKED = Budget(max_seconds=2)  # for work that nobody asked for: a display, or a look for a pole
 
 
-class Form(NamedTuple):
-    """What it takes to hand out a variable of a monomial, or a term of a numerator."""
+class Form(Enum):
+    """How the terms are handed out."""
 
-    steps: float  # of Python
-    memory: float
-    listed: bool = False  # whether only the variables count, since the coefficients are shared
+    KEPT = auto()  # not at all
+    LISTED = auto()  # in a dict, which shares their coefficients
+    STREAMED = auto()  # as text that is not kept
+    LATEX = auto()
+    SYMPY = auto()
+
+    @property
+    def cost(self) -> Cost:
+        """What it takes to hand out one variable of a monomial."""
+        return {
+            Form.KEPT: Cost(0, 0),
+            Form.LISTED: Cost(timings.LISTED_VARIABLE, timings.LISTED_VARIABLE_BYTES),
+            Form.STREAMED: Cost(timings.WRITTEN_VARIABLE, 0),
+            Form.LATEX: Cost(timings.WRITTEN_VARIABLE, timings.WRITTEN_VARIABLE_BYTES),
+            Form.SYMPY: Cost(timings.SYMPY_VARIABLE, timings.SYMPY_VARIABLE_BYTES),
+        }[self]
 
 
-KEPT, STREAMED = Form(0, 0), Form(3, 0)
-_LISTED, _LATEX, _SYMPY = Form(0.3, 24, listed=True), Form(3, 60), Form(15, 150)
+KEPT, STREAMED = Form.KEPT, Form.STREAMED
 
 
 def written(value: Value, style: Notation, monomial: str = "") -> str:
@@ -90,7 +103,8 @@ class Polynomial(display.Tabular):
     def __init__(self, index: Index, point: Point) -> None:
         self.parts, self.symmetric = index
         self.q, self.t = (value and value.shown for value in point)
-        self._index, self._point = index, point
+        self._index = index
+        self._point = point
         self._expansion: dict[Parts, Value] | None = None
 
     def __eq__(self, other: object) -> bool:
@@ -122,7 +136,8 @@ class Polynomial(display.Tabular):
     def _evaluation(
         self, x: Numbers, q: Number | None, t: Number | None, exact: bool = True
     ) -> Evaluation:
-        point, name = self._point.updated(q, t), spelling.option("x")
+        point = self._point.updated(q, t)
+        name = spelling.option("x")
         entries = inputs.sequence(x, name, "[1, 0.5, '2/3']")
         if len(entries) != len(self.parts):
             raise ValueError(
@@ -142,25 +157,25 @@ class Polynomial(display.Tabular):
     ) -> Cost:
         """An estimate for `terms()`, or with arguments for the value there."""
         if x is None and q is None and t is None:
-            return self._cost("x", _LISTED)
+            return self._cost("x", Form.LISTED)
         return self._evaluation([1] * len(self.parts) if x is None else x, q, t).cost
 
     def _cost(self, basis: Basis, form: Form) -> Cost:
-        index, done = self._index, self._expansion is not None
-        cost = Cost(0, 0, "kept") if done else expansion.cost(index, self._point)
+        """The cost of expanding, unless that is done, and of handing out the terms."""
+        index = self._index
+        is_done = self._expansion is not None
+        cost = Cost(0, 0, "kept") if is_done else expansion.cost(index, self._point)
         if not index.within_reach or form == KEPT:
             return cost
-        size, count = (
-            index.size(self._point),
-            self._count(basis) if done else index.most_terms(basis == "x"),
-        )
-        each = len(self.parts) + (not form.listed) * 0.3 * size.terms * (1 + size.bits / 200)
+        count = self._count(basis) if is_done else index.most_terms(self._point, basis == "x")
+        each: float = len(self.parts)
+        if form != Form.LISTED:
+            size = index.size(self._point)
+            length = 1 + size.bits / timings.WRITTEN_BITS_RATIO
+            each += timings.WRITTEN_TERM_RATIO * size.terms * length
         pieces = min(count, 1e100) * each
-        return Cost(
-            cost.seconds + pieces * form.steps * timings.PYTHON_STEP,
-            cost.memory + pieces * form.memory,
-            cost.method,
-        )
+        seconds = cost.seconds + pieces * form.cost.seconds
+        return Cost(seconds, cost.memory + pieces * form.cost.memory, cost.method)
 
     def _expand(self, basis: Basis, budget: Budget, form: Form) -> None:
         collected = spelling.option("basis", "m")
@@ -219,7 +234,7 @@ class Polynomial(display.Tabular):
         A coefficient is a `Coefficient` if q or t is a symbol. Otherwise it is a Fraction, or the
         nearest float if q or t is a float.
         """
-        self._expand(basis, Budget(max_memory, max_seconds), _LISTED)
+        self._expand(basis, Budget(max_memory, max_seconds), Form.LISTED)
         return dict(self._terms(basis, "listing"))
 
     def to_latex(
@@ -230,7 +245,7 @@ class Polynomial(display.Tabular):
         max_seconds: float | None = None,
     ) -> str:
         """The sum of the terms, without dollar signs."""
-        self._expand(basis, Budget(max_memory, max_seconds), _LATEX)
+        self._expand(basis, Budget(max_memory, max_seconds), Form.LATEX)
         return " ".join(latex_terms(self._terms(basis, "writing"), basis))
 
     def to_sympy(
@@ -238,18 +253,19 @@ class Polynomial(display.Tabular):
     ) -> "sympy.Expr":
         """An expression in the symbols `x1`, `x2`, ..., and `q` and `t` unless they were given."""
         sympy = require("sympy", "sympy")
-        self._expand("x", Budget(max_memory, max_seconds), _SYMPY)
-        x, converted = sympy.symbols(f"x1:{len(self.parts) + 1}"), functools.cache(sympy.sympify)
+        self._expand("x", Budget(max_memory, max_seconds), Form.SYMPY)
+        x = sympy.symbols(f"x1:{len(self.parts) + 1}")
+        converted = functools.cache(sympy.sympify)
         terms = self._terms("x", "converting")
         return sympy.Add(*[sympy.Mul(converted(c), *map(pow, x, powers)) for powers, c in terms])
 
     @property
     def _title(self) -> str:
-        return f"{self._index}{' at ' * bool(self._point.given)}{self._point}"
+        return f"{self._index} at {self._point}" if self._point.given else str(self._index)
 
     def _heading(self, basis: Basis) -> str:
         count = self._count(basis)
-        return f"{self._title}: {count:,} term{'s' * (count > 1)}"
+        return f"{self._title}: {count:,} {'terms' if count > 1 else 'term'}"
 
     def __repr__(self) -> str:
         return f"<Polynomial {self._title}>"

@@ -4,7 +4,9 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
 
 from mpa._runtime.budget import magnitude
 from mpa._states import formulas
@@ -47,28 +49,37 @@ def count_rearrangements(parts: Parts) -> int:
 def dominated(shape: Parts) -> Iterator[Parts]:
     """The partitions of the same size and at most this length whose partial sums are no larger."""
     sums = list(itertools.accumulate(shape))
+    # Each entry is the start of a partition, with its sum.
     waiting: list[tuple[Parts, int]] = [((), 0)]
     while waiting:
         start, total = waiting.pop()
         if total == sums[-1]:
             yield start + (0,) * (len(shape) - len(start))
             continue
-        least = -(-(sums[-1] - total) // (len(shape) - len(start)))
+        least = math.ceil((sums[-1] - total) / (len(shape) - len(start)))
         most = min((*start[-1:], sums[len(start)] - total))
         waiting += [((*start, part), total + part) for part in range(least, most + 1)]
 
 
-def count_dominated(shape: Parts) -> tuple[float, float]:
-    """The number of `dominated` partitions and that of all their rearrangements, or bounds."""
-    sites, size, sums = len(shape), sum(shape), [0, *itertools.accumulate(shape)]
+class Dominated(NamedTuple):
+    """The number of `dominated` partitions, and that of all their rearrangements."""
+
+    partitions: float
+    monomials: float
+
+
+def count_dominated(shape: Parts) -> Dominated:
+    """The exact numbers, or bounds if counting would take long."""
+    sites = len(shape)
+    size = sum(shape)
     if shape[0] < 2:
-        return 1, magnitude(formulas.log_binomial(sites, size))
+        return Dominated(1, magnitude(formulas.log_binomial(sites, size)))
     if shape[0] * size * min(sites, size) ** 2 > _COUNTING_STEPS:
-        columns = [length(lowered(shape, level)) for level in range(shape[0])]
-        placements = sum(formulas.log_binomial(sites, column) for column in columns)
-        bound = magnitude(min(placements, formulas.log_binomial(size + sites - 1, size)))
-        return 1 + bound / magnitude(min(formulas.log_factorial(sites), 699)), bound
-    partitions, words = Counter({(0, 0): 1}), Counter({(0, 0): 1})
+        return _bound_dominated(shape)
+    # By the rows used so far and their sum. Equal parts are added together, the largest first.
+    sums = [0, *itertools.accumulate(shape)]
+    partitions = Counter({(0, 0): 1})
+    words = Counter({(0, 0): 1})
     for part in range(shape[0], 0, -1):
         for (used, total), ways, orders in [(key, partitions[key], words[key]) for key in words]:
             for more in range(1, sites - used + 1):
@@ -76,6 +87,37 @@ def count_dominated(shape: Parts) -> tuple[float, float]:
                     break
                 partitions[used + more, total + more * part] += ways
                 words[used + more, total + more * part] += orders * math.comb(sites - used, more)
-    complete = [key for key in words if key[1] == size]
-    orders = sum(words[key] for key in complete)
-    return sum(partitions[key] for key in complete), magnitude(math.log(orders))
+    complete = [(used, total) for used, total in words if total == size]
+    monomials = sum(words[key] for key in complete)
+    return Dominated(sum(partitions[key] for key in complete), magnitude(math.log(monomials)))
+
+
+def _bound_dominated(shape: Parts) -> Dominated:
+    """A monomial has the degree of the shape, and is a product of one set for each column."""
+    sites = len(shape)
+    size = sum(shape)
+    columns = [length(lowered(shape, level)) for level in range(shape[0])]
+    by_columns = sum(formulas.log_binomial(sites, column) for column in columns)
+    by_degree = formulas.log_binomial(size + sites - 1, size)
+    monomials = magnitude(min(by_columns, by_degree))
+    orders = magnitude(min(formulas.log_factorial(sites), 699))
+    return Dominated(1 + monomials / orders, monomials)
+
+
+def count_between(parts: Parts) -> float:
+    """The compositions whose partial sums lie between those of the parts and of the sorted parts.
+
+    Their entries are within the range of the parts, too. Since T_i moves degree only between
+    neighbours, these include every monomial of F at q = 0. It is infinite if counting takes long.
+    """
+    core = lowered(parts, min(parts))
+    size = sum(core)
+    if len(core) * size * max(core) > 100 * _COUNTING_STEPS:
+        return math.inf
+    sums = np.arange(size + 1)
+    ways = (sums == 0).astype(float)
+    bounds = zip(itertools.accumulate(core), itertools.accumulate(shape_of(parts)), strict=True)
+    for least, most in bounds:
+        ways = np.convolve(ways, np.ones(max(core) + 1))[: size + 1]
+        ways = np.where((least <= sums) & (sums <= most), ways, 0)
+    return float(ways[size])

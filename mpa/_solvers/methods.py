@@ -69,7 +69,7 @@ def _uniform_cost(job: Job, words: float) -> Cost:
         steps = job.ring.sites - max(counts)
         return Cost(handing_out + 2 * steps * timings.DECIMAL_STEP, 0, detail="uniform")
     bits = formulas.log_configurations(counts) / math.log(2)
-    memory = bits * timings.BYTES_PER_LONG_BIT
+    memory = bits * timings.LONG_BIT_BYTES
     return Cost(handing_out + product_seconds(bits), memory, detail="uniform")
 
 
@@ -172,7 +172,7 @@ def cheapest(method: Any, job: Job, words: int | None) -> Cost:
 def _must_load(cost: Cost, job: Job) -> bool:
     """Whether choosing this method means a wait for numba or SciPy that another one would spare."""
     if cost.method == "transfer":
-        return jit.worth_compiling(cost.seconds * timings.TRANSFER_KERNEL_SHARE)
+        return jit.worth_compiling(cost.seconds * timings.TRANSFER_KERNEL_RATIO)
     return cost.method == "sparse" and job.dim is None
 
 

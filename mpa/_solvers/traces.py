@@ -35,7 +35,7 @@ def _exact_cost(ring: Plain) -> Cost:
     bits = formulas.partition_bits(*ring)
     oscillators = math.comb(ring.types, 2)
     reducing = fraction_seconds(bits) if oscillators and ring.q else product_seconds(bits)
-    return Cost(reducing + oscillators * timings.PYTHON_STEP, bits * timings.BYTES_PER_LONG_BIT)
+    return Cost(reducing + oscillators * timings.PYTHON_STEP, bits * timings.LONG_BIT_BYTES)
 
 
 def scaled(probabilities: Array, factor: Decimal | Fraction) -> Array:

@@ -167,4 +167,6 @@ def test_counts_of_monomials(shape):
     terms = symmetric(shape, 0, 0).terms()  # a Schur polynomial has them all
     partitions = {tuple(sorted(powers, reverse=True)) for powers in terms}
     assert shapes.count_dominated(shape) == pytest.approx((len(partitions), len(terms)))
-    assert all(len(asep(mu, Q, T).terms()) <= hecke.most_terms(shape) + 1e-9 for mu in orbit(shape))
+    for mu, (q, t) in itertools.product(orbit(shape), [(Q, T), (0, T), (0, 0), (Q, 1)]):
+        assert len(asep(mu, q, t).terms()) <= hecke.most_terms(mu, Point().updated(q, t)) + 1e-9
+    assert hecke.most_terms(shape, Point().updated(0, T)) == 1

@@ -77,7 +77,7 @@ class _Runs(NamedTuple):
         plan, runs, sites = self.plan, self.total, sum(self.plan.route.counts)
         seconds = runs * (plan.python_seconds + sites * timings.PYTHON_STEP)
         seconds += 2 * self.primes**2 * timings.PYTHON_STEP
-        seconds += runs * plan.kernel_seconds * timings.RESIDUE_SLOWDOWN / min(2, runs)
+        seconds += runs * plan.kernel_seconds * timings.RESIDUE_RATIO / min(2, runs)
         seconds += integers.combine_seconds(self.numbers, self.primes)
         seconds += self.numbers * self.extra.seconds
         memory = self.memory(planning.threads(self.memory, budget))
