@@ -20,10 +20,9 @@ import sys
 from collections.abc import Callable
 from typing import NamedTuple
 
-from isolation import Measurement, measure
-
 from mpa import Cost
 
+from isolation import Measurement, measure
 from timing import heading, row
 
 MOST_TIME, MOST_MEMORY, LEAST = 3.0, 1.2, 0.1

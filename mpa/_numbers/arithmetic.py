@@ -120,14 +120,22 @@ def _add_residue(total: Any, a: Any, b: Any, modulus: int) -> Any:
     return rest - modulus if rest >= modulus else rest
 
 
+@helper
+def _rescaled(mantissa: float, exponent: float) -> tuple[float, float]:
+    """The same wide number, with its mantissa between 2^−256 and 2^256."""
+    if mantissa < _LOW:
+        return mantissa * _UP, exponent - 1
+    if mantissa >= _HIGH:
+        return mantissa * _DOWN, exponent + 1
+    return mantissa, exponent
+
+
 def _add_wide(total: Any, a: Any, b: Any, modulus: int) -> Any:
-    mantissa, exponent = a.real * b.real, a.imag + b.imag
+    """Of two terms whose exponents differ by two or more, the smaller is below the last bit."""
+    mantissa = a.real * b.real
     if mantissa == 0:
         return total
-    if mantissa < _LOW:
-        mantissa, exponent = mantissa * _UP, exponent - 1
-    elif mantissa >= _HIGH:
-        mantissa, exponent = mantissa * _DOWN, exponent + 1
+    mantissa, exponent = _rescaled(mantissa, a.imag + b.imag)
     if exponent == total.imag:
         mantissa += total.real
     elif total.real != 0:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from mpa._numbers.arrays import Array
-from mpa._runtime import jit, timings
+from mpa._runtime import deadline, jit, timings
 from mpa._runtime.jit import kernel
 from mpa._runtime.workers import Workers
 
@@ -18,9 +18,11 @@ def primes_beyond(bound: int, suitable: Callable[[int], bool]) -> list[int]:
     """The largest suitable primes below 2^31, as many as make their product exceed the bound."""
     from flint import fmpz
 
-    found, product = [], 1
+    found = []
+    product = 1
     for candidate in itertools.count(2**PRIME_BITS - 1, -2):
         if fmpz(candidate).is_prime() and suitable(candidate):
+            deadline.check()
             found.append(candidate)
             product *= candidate
             if product > bound:
@@ -49,8 +51,12 @@ def combine_seconds(entries: float, primes: float) -> float:
 
 def combine(residues: Array, primes: list[int], bound: int, workers: Workers) -> Array:
     """Limbs of the integers up to `bound` with residues[prime, entry], by Garner's algorithm."""
-    moduli, entries = np.array(primes), residues.shape[1]
-    inverses = np.array([[pow(a, -1, p) if a != p else 0 for a in primes] for p in primes])
+    moduli = np.array(primes)
+    entries = residues.shape[1]
+    inverses = np.zeros((len(primes), len(primes)), np.int64)
+    for i, prime in enumerate(primes):
+        deadline.check()
+        inverses[i, :i] = [pow(earlier, -1, prime) for earlier in primes[:i]]
     limbs = np.zeros((entries, limbs_for(bound)), LIMB)
     seconds = combine_seconds(entries, len(primes))
 
@@ -72,6 +78,7 @@ def _garner(
     digits: Array,
     limbs: Array,
 ) -> None:
+    """Find the digits of d_0 + p_0 (d_1 + p_1 (d_2 + ...)), and then multiply that out."""
     for entry in range(start, stop):
         for i in range(len(primes)):
             digit = np.int64(residues[i, entry])

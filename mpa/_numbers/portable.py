@@ -49,19 +49,23 @@ def _roots_of_two() -> tuple[Floats, Floats]:
 
 def exp(x: Array) -> Floats:
     """e^x for −1e6 < x ≤ 0, nearly always to the nearest float."""
-    steps, (roots, errors), c = np.rint(x * (_STEPS / _LN2)), _roots_of_two(), _EXP
+    # x = (twos + k/128) log 2 + r, with a small r.
+    steps = np.rint(x * (_STEPS / _LN2))
     r = x - steps * (_LN2_HIGH / _STEPS) - steps * (_LN2_LOW / _STEPS)
     twos, k = np.divmod(steps.astype(np.int32), _STEPS)
+    roots, errors = _roots_of_two()
+    c = _EXP
     with np.errstate(under="ignore"):
-        root, r2 = roots[k], r * r
+        r2 = r * r
         excess = errors[k] + r + r2 * (c[0] + r * c[1]) + r2 * r2 * (c[2] + r * c[3])
-        return np.asarray(np.ldexp(root + root * excess, twos))
+        return np.asarray(np.ldexp(roots[k] + roots[k] * excess, twos))
 
 
 @helper
 def expm1(x: float) -> float:
     """e^x − 1 for x ≤ 0, from e^2x − 1 = (e^x − 1)(e^x + 1)."""
-    halvings, x = 0, max(x, -64.0)
+    x = max(x, -64.0)
+    halvings = 0
     while x < -1 / 64:
         halvings, x = halvings + 1, x / 2
     tail = 1 / 24 + x * (1 / 120 + x * (1 / 720 + x / 5040))
@@ -74,12 +78,20 @@ def expm1(x: float) -> float:
 @helper
 def log1p(x: float) -> float:
     """log(1 + x) for −1 < x ≤ 0."""
-    f, twos, lost = x, 0, 0.0
+    # 1 + x = 2^twos (1 + f), with 1 + f between √½ and √2; `lost` makes up for rounding 1 + x.
+    f = x
+    twos = 0
+    lost = 0.0
     if 1 + x < _ROOT_HALF:
         scaled, twos = math.frexp(1 + x)
         is_low = scaled < _ROOT_HALF
-        f, twos, lost = scaled * (1 + is_low) - 1, twos - is_low, (x - (1 + x - 1)) / (1 + x)
-    s, half_square, c = f / (2 + f), 0.5 * f * f, _ARTANH
+        f = scaled * (1 + is_low) - 1
+        twos = twos - is_low
+        lost = (x - (1 + x - 1)) / (1 + x)
+    # log(1 + f) = 2 artanh(s).
+    s = f / (2 + f)
+    half_square = 0.5 * f * f
+    c = _ARTANH
     z = s * s
     z2 = z * z
     tail = z * c[0] + z2 * (c[1] + z * c[2]) + z2 * z2 * (c[3] + z * c[4])

@@ -56,30 +56,40 @@ class Geometric(NamedTuple):
 
 def geometric_law(q: Fraction) -> Geometric:
     log_q = log_fraction(q)
-    values = np.arange(min(_CELLS // 2, math.ceil(min(-10 / log_q, _CELLS)) + 1) + 1)
+    values = np.arange(_last_value(log_q) + 1)
     if len(values) * log_q > -2:  # the table would seldom decide
-        return Geometric(
-            log_q, np.full(_CELLS, -1, np.int16), np.ones(1), np.zeros(_GUIDES, np.intp)
-        )
+        undecided = np.full(_CELLS, -1, np.int16)
+        return Geometric(log_q, undecided, np.ones(1), np.zeros(_GUIDES, np.intp))
     with np.errstate(under="ignore"):
-        masses = _CELLS * exp(values * max(log_q, -1e3))
+        masses = _CELLS * exp(values * max(log_q, -1e3))  # in cells; the last is the whole tail
         masses[:-1] *= (q.denominator - q.numerator) / q.denominator
     copies = masses.astype(np.int64)
     copies[-1] = 0
     leftover = (masses - copies).cumsum()
-    values[-1], copies[-1] = -1, _CELLS - copies.sum()
+    # The cells that no value has filled stand for the leftover.
+    values[-1] = -1
+    copies[-1] = _CELLS - copies.sum()
     cells = values.astype(np.int16).repeat(copies)
     return Geometric(log_q, cells, leftover, leftover.searchsorted(_SHARES * leftover[-1]))
 
 
+def _last_value(log_q: float) -> int:
+    """Where the table ends: at a tail of e^−10, which is less than a cell, if there is room."""
+    return min(_CELLS // 2, math.ceil(min(-10 / log_q, _CELLS)) + 1)
+
+
 @helper
 def _leftover(state: Array, law: Geometric) -> Any:
-    drawn, last = uniform(state), len(law.leftover) - 1
-    level, value = drawn * law.leftover[last], law.guide[np.int64(drawn * _GUIDES)]
+    """A value from the part of the law that the cells do not cover."""
+    last = len(law.leftover) - 1
+    drawn = uniform(state)
+    level = drawn * law.leftover[last]
+    value = law.guide[np.int64(drawn * _GUIDES)]
     while value < last and law.leftover[value] <= level:
         value += 1
     if value < last:
         return value
+    # The tail is geometric again.
     beyond = log1p(-uniform(state)) / law.log_q
     return last + np.int64(beyond if beyond < 4e18 else 4e18)
 
@@ -88,12 +98,14 @@ def _leftover(state: Array, law: Geometric) -> Any:
 def geometrics(state: Array, law: Geometric, values: Array, count: int) -> None:
     """Draw at least `count` values; `values` has room for the next multiple of four."""
     for start in range(0, count, 4):
-        drawn, undecided = bits(state), 0
+        drawn = bits(state)  # 16 bits for each of four cells
+        undecided = 0  # negative once any of them is
         for t in range(4):
             value = law.cells[drawn >> _u(16 * t) & _u(_CELLS - 1)]
-            values[_u(start + t)], undecided = value, undecided | value
+            values[_u(start + t)] = value
+            undecided |= value
         if undecided < 0:
-            waiting = _u(0)
+            waiting = _u(0)  # a bit for each undecided value
             for t in range(4):
                 waiting |= _u(values[_u(start + t)] < 0) << _u(t)
             while waiting:

@@ -14,7 +14,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from pathlib import Path
-from types import CodeType
+from types import CodeType, FunctionType
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -110,12 +110,19 @@ def _notice() -> Iterator[None]:
 
 
 def _called(function: Callable[..., Any]) -> set[Callable[..., Any]]:
-    """The helpers that a function can reach."""
-    codes = [each.__code__ for each in (function, _helpers.get(function)) if each is not None]
-    codes += [inner for code in codes for inner in code.co_consts if isinstance(inner, CodeType)]
-    found = [function.__globals__.get(name) for code in codes for name in code.co_names]
-    direct = {value for value in found if callable(value) and value in _helpers} - {function}
+    """The helpers that a function can reach, also through the bodies that it chooses among."""
+    choose = _helpers.get(function)
+    bodies = [function] if choose is None else [function, choose, *_named_by(choose)]
+    direct = {each for body in bodies for each in _named_by(body) if each in _helpers} - {function}
     return direct.union(*map(_called, direct))
+
+
+def _named_by(function: Callable[..., Any]) -> list[Callable[..., Any]]:
+    """The functions of its module that a function or its inner functions mention."""
+    codes = [function.__code__]
+    codes += [inner for inner in function.__code__.co_consts if isinstance(inner, CodeType)]
+    found = (function.__globals__.get(name) for code in codes for name in code.co_names)
+    return [value for value in found if isinstance(value, FunctionType)]
 
 
 def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
@@ -157,7 +164,7 @@ class _Cache:
         # numba watches neither the helpers' files nor its bounds check, so they go into the name.
         sources = sorted({__file__} | {each.__code__.co_filename for each in self._helpers})
         digest = hashlib.sha256(b"".join(Path(source).read_bytes() for source in sources))
-        digest.update(b"checked" * bool(config.BOUNDSCHECK))
+        digest.update(b"checked" if config.BOUNDSCHECK else b"")
         self._function.__qualname__ = f"{self._function.__name__}_{digest.hexdigest()[:8]}"
         return FunctionCache(self._function)
 

@@ -70,6 +70,7 @@ CONTRACTION_TENSOR_RATIO = 6  # the copies that are made while a tensor is built
 CONTRACTION_PEAK_RATIO = 4  # of all intermediates that are held at once to the largest
 CONTRACTION_STEP = 2e-5  # a step along a path that opt_einsum has prepared
 QUEUES_CHANCE = 9e-6  # an exact chance that an arrival takes a service
+QUEUES_WEIGHT = 3e-7  # a site weight in the product for a set of services
 QUEUES_ROW_BYTES = 40  # the indices that go with a word of waiting arrivals
 QUEUES_INTEGER_BYTES = 50  # a Python integer in an array, beside its digits
 QUEUES_PEAK_RATIO = 6  # of all matrices of chances that are held at once to the largest

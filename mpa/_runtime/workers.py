@@ -3,12 +3,13 @@
 import contextlib
 import contextvars
 import itertools
+import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from typing import Any, Self, TypeVar
 
-from mpa._runtime import deadline
+from mpa._runtime import blas, deadline
 from mpa._runtime.jit import is_small
 from mpa._runtime.machine import cores as cores
 from mpa._runtime.machine import on_terminal
@@ -16,6 +17,9 @@ from mpa._runtime.machine import on_terminal
 Result = TypeVar("Result")
 
 SHORTEST_TASK = 1.5e-3  # seconds of work that are worth another thread
+_LONGEST_TASK = 0.05  # seconds, so that Ctrl-C and the deadline are noticed at once
+_TASKS_PER_THREAD = 6  # so that the threads finish together
+_MACHINE_CORES = os.cpu_count() or 1
 _REMOTE_WINDOW = 256  # tasks in flight on an executor whose size is unknown
 
 
@@ -43,6 +47,8 @@ class Workers:
         self.threads = cores() if label else 1
         self._executor = executor
         self._pool: ThreadPoolExecutor | None = None
+        self._held = contextlib.ExitStack()  # the limits on BLAS, until the job ends
+        self._has_label = bool(label)
         self._total = total
         self._ended = False
         self._bar: Any = None
@@ -53,14 +59,17 @@ class Workers:
             self._bar = tqdm(desc=label, total=1.0, delay=1, leave=False, bar_format=layout)
 
     def __enter__(self) -> Self:
+        if self._has_label and self.threads < _MACHINE_CORES:
+            self._held.enter_context(blas.at_most(self.threads))  # it knows nothing of quotas
         return self
 
     def __exit__(self, *error: object) -> None:
         self._ended = True
-        if self._bar is not None:
-            self._bar.close()
-        if self._pool is not None:
-            self._pool.shutdown(cancel_futures=True)
+        with self._held:
+            if self._bar is not None:
+                self._bar.close()
+            if self._pool is not None:
+                self._pool.shutdown(cancel_futures=True)
 
     def advance(self, amount: float = 1) -> None:
         """Record that this much of the total is done. In a task, give up if the job has ended."""
@@ -85,8 +94,10 @@ class Workers:
 
     def cover(self, task: Callable[[int, int], object], total: int, seconds: float) -> None:
         """Run task(start, stop) over range(total), which takes about `seconds`, and advance."""
-        shares = min(6 * self.threads, 1 + int(seconds / SHORTEST_TASK)) if self.threads > 1 else 1
-        pieces = max(shares, int(seconds / 0.05))
+        shares = 1
+        if self.threads > 1:
+            shares = min(_TASKS_PER_THREAD * self.threads, 1 + int(seconds / SHORTEST_TASK))
+        pieces = max(shares, int(seconds / _LONGEST_TASK))
         size = max(1, -(-total // pieces))
         self.share(task, list(spans(total, size)), seconds)
 
@@ -116,7 +127,9 @@ class Workers:
 
     def _submit(self, task: Callable[..., Result], *arguments: Any) -> Future[Result]:
         """To a thread, with the job's decision to compile."""
-        self._pool = self._pool or ThreadPoolExecutor(self.threads, "mpa")
+        if self._pool is None:
+            self._held.enter_context(blas.at_most(1))
+            self._pool = ThreadPoolExecutor(self.threads, "mpa")
         return self._pool.submit(contextvars.copy_context().run, task, *arguments)
 
 

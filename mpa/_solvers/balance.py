@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mpa._numbers.arrays import Array
-from mpa._runtime import spelling
+from mpa._runtime import blas, deadline, spelling
 from mpa._runtime.workers import Workers, spans
 
 _AIM, _ACCEPTED = 2e-14, 1e-11  # the imbalance of the flows at any state, as a share of them
@@ -54,26 +54,40 @@ def imbalance(generator: Any, masses: Array) -> float:
 
 def _eliminate(rates: Array) -> Array:
     """Gaussian elimination in the form of Grassmann, Taksar and Heyman, which never subtracts."""
-    with Workers("generator", len(rates) ** 3) as workers, np.errstate(all="ignore"):
+    workers = Workers("generator", len(rates) ** 3)
+    with workers, blas.at_most(1), np.errstate(all="ignore"):
         for stop in range(len(rates), 1, -_PANEL):
             start = max(stop - _PANEL, 1)
-            columns = np.asfortranarray(rates[:stop, start:stop])
-            for last in range(stop - 1, start - 1, -1):
-                # Bring in the paths through the states of this panel that have gone.
-                gone, column = rates[last + 1 : stop], columns[:last, last - start]
-                through = columns[:, last + 1 - start :]
-                rates[last, :last] += through[last] @ gone[:, :last]
-                column += through[:last] @ gone[:, last]
-                column /= rates[last, :last].sum()
-                rates[:last, last] = column
-            for first, end in spans(start, 8 * _PANEL):
-                rates[first:end, :start] += columns[first:end] @ rates[start:stop, :start]
+            columns = _eliminate_panel(rates, start, stop)
+            tasks = [(rates, columns, start, stop, *rows) for rows in spans(start, 4 * _PANEL)]
+            workers.share(_add_paths, tasks, 0)
             workers.advance(stop**3 - start**3)
         masses = np.ones(len(rates))
         for state in range(1, len(rates)):
             masses[state] = masses[:state] @ rates[:state, state]
             masses[: state + 1] /= max(masses[state], 1)
     return masses
+
+
+def _eliminate_panel(rates: Array, start: int, stop: int) -> Array:
+    """Take out the states from start to stop, last first, and return their columns."""
+    columns = np.asfortranarray(rates[:stop, start:stop])
+    for last in range(stop - 1, start - 1, -1):
+        # Bring in the paths through the states of this panel that have gone.
+        gone = rates[last + 1 : stop]
+        through = columns[:, last + 1 - start :]
+        column = columns[:last, last - start]
+        rates[last, :last] += through[last] @ gone[:, :last]
+        column += through[:last] @ gone[:, last]
+        column /= rates[last, :last].sum()
+        rates[:last, last] = column
+    return columns
+
+
+def _add_paths(rates: Array, columns: Array, start: int, stop: int, first: int, end: int) -> None:
+    """Give the rows from first to end their paths through the panel from start to stop."""
+    with np.errstate(all="ignore"):
+        rates[first:end, :start] += columns[first:end] @ rates[start:stop, :start]
 
 
 def _iterate(generator: Any) -> Array:
@@ -83,29 +97,38 @@ def _iterate(generator: Any) -> Array:
 
     size = generator.shape[0]
     balance = sparse.csr_array(sparse.diags_array(-1 / generator.diagonal()) @ generator.T)
-    rows = np.repeat(np.arange(size, dtype=np.int32), np.diff(balance.indptr))
     masses = np.random.default_rng(0).random(size) + 0.5  # BiCGSTAB breaks down from a flat start
-    error, solver = math.inf, bicgstab
-    with Workers("generator", 3) as workers, np.errstate(all="ignore"):
+    error = math.inf
+    solver, steps = bicgstab, 5000
+    with Workers("generator", 3) as workers, blas.at_most(1), np.errstate(all="ignore"):
         for _ in range(_ROUNDS):
-            scaled = balance.copy()
-            scaled.data *= masses[balance.indices] / masses[rows]
-            residual = scaled.sum(axis=1)
-            norm = np.linalg.norm(residual)
-            aim = max(1e-10, 3e-15 * math.sqrt(size) / norm)
-            steps = 5000 if solver is bicgstab else 500
-            change, _ = solver(scaled, -residual / norm, rtol=min(aim, 0.1), maxiter=steps)
-            trial = np.abs(masses * (1 + norm * change))
-            for _ in range(3):
-                trial += 0.5 * (balance @ trial)
+            trial = _improved(masses, balance, solver, steps)
             found = imbalance(generator, trial)
             if found < error:
                 masses, error = trial, found
             elif error <= _ACCEPTED or solver is gcrotmk:
                 break
             else:
-                solver = gcrotmk
+                solver, steps = gcrotmk, 500  # slower, but it does not break down
             if error <= _AIM:
                 break
             workers.advance()
     return masses
+
+
+def _improved(masses: Array, balance: Any, solver: Any, steps: int) -> Array:
+    """One round, which solves for the relative change of each mass and then smooths the result."""
+    rows = np.repeat(np.arange(len(masses), dtype=np.int32), np.diff(balance.indptr))
+    scaled = balance.copy()
+    scaled.data *= masses[balance.indices] / masses[rows]
+    residual = scaled.sum(axis=1)
+    norm = np.linalg.norm(residual)
+    rounding = 3e-15 * math.sqrt(len(masses)) / norm  # no solver can do better
+    aim = min(max(1e-10, rounding), 0.1)
+    change, _ = solver(
+        scaled, -residual / norm, rtol=aim, maxiter=steps, callback=lambda _: deadline.check()
+    )
+    trial = np.abs(masses * (1 + norm * change))
+    for _ in range(3):
+        trial += 0.5 * (balance @ trial)
+    return np.asarray(trial)

@@ -15,8 +15,9 @@ import numpy as np
 
 from mpa._algebra import operators
 from mpa._numbers.arrays import Array
-from mpa._runtime import timings
+from mpa._runtime import blas, timings
 from mpa._runtime.budget import Cost, out_of_reach
+from mpa._runtime.machine import cores
 from mpa._solvers import truncation
 from mpa._solvers.job import Evaluator, Job, Probability
 from mpa._states import formulas
@@ -104,7 +105,8 @@ def _network(counts: Counts, dim: int) -> Network:
     """The network, with the cheaper of the orders line by line and site by site."""
     import opt_einsum
 
-    sites, parts = sum(counts), list(formulas.oscillators(counts))[::-1]
+    sites = sum(counts)
+    parts = list(formulas.oscillators(counts))[::-1]
     nodes = [(part, site) for part in parts for site in range(sites)]
     indices = [_indices(part, site, counts, dim) for part, site in nodes]
     names = dict.fromkeys(name for each in indices for name in each)
@@ -128,16 +130,17 @@ def _network(counts: Counts, dim: int) -> Network:
 def _seconds(info: Any) -> float:
     """A step that keeps a shared index cannot use BLAS, and is some sixty times slower."""
     total = 0.0
-    for _, _, equation, _, blas in info.contraction_list:
+    for _, _, equation, _, uses_blas in info.contraction_list:
         operands, result = equation.replace(",", "").split("->")
         terms, size = (math.prod(map(info.size_dict.get, set(s))) for s in (operands, result))
-        total += timings.SPARSE_CALL + size * timings.FRESH_ENTRY
-        total += terms * (timings.BLAS_PRODUCT if blas else timings.ARRAY_ENTRY)
+        total += timings.CONTRACTION_STEP + size * timings.FRESH_ENTRY
+        total += terms * (timings.BLAS_PRODUCT if uses_blas else timings.ARRAY_ENTRY)
     return total
 
 
 def cost(job: Job, words: float) -> Cost:
-    ring, dim = job.ring, truncation.levels(job)
+    ring = job.ring
+    dim = truncation.levels(job)
     chains = math.comb(ring.types, 2)
     if not chains:
         return Cost(
@@ -146,24 +149,29 @@ def cost(job: Job, words: float) -> Cost:
     if chains > _MOST_OSCILLATORS or chains * ring.sites > _MOST_TENSORS or dim > 2**40:
         return out_of_reach("its network has too many tensors or levels")
     network = _network(ring.counts, dim)
-    stored = sum(map(math.prod, set(network.shapes))) * (len(ring.counts) + 6.0) * chains
-    stored *= len(set(job.weights or [1]))
-    # Line by line, only the chains of the last line depend on the word.
-    again = network.seconds / (30 if network.order == "line by line" and ring.types > 3 else 1)
+    copies = (len(ring.counts) + timings.CONTRACTION_TENSOR_RATIO) * len(set(job.weights or [1]))
+    stored = float(sum(map(math.prod, set(network.shapes)))) * chains * copies
+    again = network.seconds
+    if network.order == "line by line" and ring.types > 3:
+        again /= timings.CONTRACTION_REUSE_RATIO  # only the last line's chains depend on the word
     detail = (
         f"dim={dim}, {len(network.nodes)} tensors {network.order}, {network.flops:.2g} flops, "
         f"largest intermediate {network.largest:.2g}"
     )
-    seconds = network.seconds + (words - 1) * again + stored * timings.FRESH_ENTRY
-    return Cost(seconds, 8 * (4 * network.largest + stored), detail=detail)
+    setup = len(network.nodes) * timings.SPARSE_CALL + stored * timings.FRESH_ENTRY
+    seconds = setup + truncation.setup_seconds(job) + network.seconds + (words - 1) * again
+    memory = 8 * (timings.CONTRACTION_PEAK_RATIO * network.largest + stored)
+    return Cost(seconds, memory, detail=detail)
 
 
 @np.errstate(under="ignore")
 def evaluator(job: Job) -> Evaluator:
     import opt_einsum
 
-    ring, dim = job.ring, truncation.levels(job)
-    weights, total = np.array(truncation.site_weights(job)), truncation.partition_function(job)
+    ring = job.ring
+    dim = truncation.levels(job)
+    weights = np.array(truncation.site_weights(job))
+    total = truncation.partition_function(job)
     if ring.types < 2:  # X_1 and X_∞ are the numbers x and 1
         return lambda word: truncation.probability(float(weights[word == 0].prod()), total)
     network = _network(ring.counts, dim)
@@ -177,6 +185,7 @@ def evaluator(job: Job) -> Evaluator:
         return whole
 
     tensors = [tensor(*node) for node in network.nodes]
+    # The chains of all lines but the last are the same for every word.
     inner = len(tensors) - (ring.types - 1) * ring.sites
     contract = opt_einsum.contract_expression(
         network.equation,
@@ -188,6 +197,8 @@ def evaluator(job: Job) -> Evaluator:
 
     def evaluate(word: Array) -> Probability:
         last = zip(tensors[inner:], np.tile(word, ring.types - 1), strict=True)
-        return truncation.probability(float(contract(*(t[..., n] for t, n in last))), total)
+        with blas.at_most(cores()):
+            trace = contract(*(tensor[..., label] for tensor, label in last))
+        return truncation.probability(float(trace), total)
 
     return evaluate

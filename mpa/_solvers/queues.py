@@ -16,7 +16,7 @@ import numpy as np
 from mpa._numbers import q_numbers
 from mpa._numbers.arrays import Array
 from mpa._queues import rules
-from mpa._runtime import timings
+from mpa._runtime import deadline, timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers, spans
 from mpa._solvers.job import Job, Table, stored_words, table_of
@@ -26,6 +26,7 @@ from mpa._states.system import Counts
 
 _BATCH = 2**20  # entries of the matrices that are handled together
 _HOPELESS = 1e13  # configurations
+_MOST_SITES = 10**4  # past which the estimate itself would be slow
 
 
 class _Assignment(NamedTuple):
@@ -38,47 +39,83 @@ class _Assignment(NamedTuple):
     denominator: int
 
 
-def _stages(counts: Counts) -> Iterator[tuple[int, Counts, Counts]]:
-    """The type of each arrival, with the counts of the row and column words after it."""
+class _Stage(NamedTuple):
+    """One arrival. The last count of a word is that of its blank sites."""
+
+    label: int
+    waiting: Counts  # of the row words after it
+    taken: Counts  # of the column words after it
+
+
+def _stages(counts: Counts) -> Iterator[_Stage]:
+    """The arrivals of the line that ends with these counts, in the order of their turns."""
     *arrivals, unused, holes = counts
-    waiting, taken = [*arrivals, unused + holes], [0] * len(arrivals) + [sum(arrivals) + unused]
+    waiting = [*arrivals, unused + holes]
+    taken = [0] * len(arrivals) + [sum(arrivals) + unused]
     for label, count in enumerate(arrivals):
         for _ in range(count):
-            waiting[label], waiting[-1] = waiting[label] - 1, waiting[-1] + 1
-            taken[label], taken[-1] = taken[label] + 1, taken[-1] - 1
-            yield label, tuple(waiting), tuple(taken)
+            waiting[label] -= 1
+            waiting[-1] += 1
+            taken[label] += 1
+            taken[-1] -= 1
+            yield _Stage(label, tuple(waiting), tuple(taken))
 
 
 def _lines(counts: Counts) -> list[Counts]:
+    """The counts on each line after the first."""
     return [(*counts[:n], sum(counts[n:])) for n in range(2, len(counts))]
 
 
+class _Prices(NamedTuple):
+    """What the numbers of a job cost."""
+
+    entry_seconds: float
+    entry_bytes: float
+    chance_seconds: float
+
+    @classmethod
+    def of(cls, job: Job) -> "_Prices":
+        if not job.exact:
+            return cls(timings.ARRAY_ENTRY, 8.0, timings.PYTHON_STEP)
+        bits = job.bits
+        seconds = timings.INTEGER_ENTRY + bits * timings.INTEGER_BIT
+        return cls(seconds, timings.QUEUES_INTEGER_BYTES + bits / 8, timings.QUEUES_CHANCE)
+
+
 def cost(job: Job) -> Cost:
-    counts, sites = job.ring.counts, job.ring.sites
-    table, rough = layout_cost(counts, cyclic=job.cyclic), formulas.rough_configurations
-    if rough(counts) > _HOPELESS or sites > 10**4:
-        return Cost(rough(counts) * timings.PYTHON_STEP, table.memory)
-    entry, size, step = timings.ARRAY_ENTRY, 8.0, timings.PYTHON_STEP
-    if job.exact:
-        entry, size = timings.INTEGER_ENTRY + job.bits * timings.INTEGER_BIT, 50 + job.bits / 8
-        step = 3 * timings.FRACTION_STEP
-    seconds, memory = table.seconds, 0.0
-    for line in _lines(counts):
-        services, stored = sites - line[-1], 0.0
-        sets = rough((services, line[-1])) / (sites if job.cyclic else 1) + 1
-        seconds += 0 if job.cyclic else sets * services * timings.PYTHON_STEP / 3
-        for label, waiting, taken in _stages(line):
-            rows, columns = rough(waiting), rough(taken)
-            masks = rough((taken[-1] + 1, services - taken[-1] - 1))
-            seconds += sets * rows * columns * (taken[label] + 1) * entry * min(sites, 3)
-            seconds += (rows + columns * taken[label]) * timings.PYTHON_STEP
-            seconds += sites * taken[label] * 2 * timings.ARRAY_CALL
-            seconds += masks * services * (taken[-1] + 4) * step
-            stored += 40 * rows + 16 * services * (columns * taken[label] + masks * services)
-            memory = max(
-                memory, stored + 6 * size * max(rows * columns, min(sets * rows * columns, _BATCH))
-            )
-    return Cost(seconds, memory + table.memory * size / 4)
+    counts = job.ring.counts
+    table = layout_cost(counts, cyclic=job.cyclic)
+    words = formulas.rough_configurations(counts)
+    if words > _HOPELESS or job.ring.sites > _MOST_SITES:
+        return Cost(words * timings.PYTHON_STEP, table.memory)
+    prices = _Prices.of(job)
+    lines = [_line_cost(line, job.cyclic, prices) for line in _lines(counts)]
+    seconds = table.seconds + sum(line.seconds for line in lines)
+    tables = 2 * table.memory / 8 * prices.entry_bytes  # those before and after a line
+    return Cost(seconds, tables + max((line.memory for line in lines), default=0))
+
+
+def _line_cost(counts: Counts, cyclic: bool, prices: _Prices) -> Cost:
+    rough = formulas.rough_configurations
+    sites = sum(counts)
+    services = sites - counts[-1]
+    sets = rough((services, counts[-1])) / (sites if cyclic else 1) + 1
+    seconds = 0.0 if cyclic else sets * services * timings.QUEUES_WEIGHT
+    moves = peak = 0.0  # bytes
+    for label, waiting, taken in _stages(counts):
+        rows, columns = rough(waiting), rough(taken)
+        choices, free = taken[label], taken[-1] + 1
+        masks = rough((free, services - free))
+        # Making the move, and then applying it for each set of services.
+        seconds += (rows + columns * choices) * timings.PYTHON_STEP
+        seconds += masks * services * (free + 3) * prices.chance_seconds
+        seconds += sets * rows * columns * (choices + 1) * prices.entry_seconds * min(sites, 3)
+        seconds += 2 * sites * choices * timings.ARRAY_CALL
+        moves += rows * timings.QUEUES_ROW_BYTES
+        moves += 8 * 2 * services * (columns * choices + masks * services)
+        batch = max(rows * columns, min(sets * rows * columns, _BATCH))
+        peak = max(peak, moves + timings.QUEUES_PEAK_RATIO * batch * prices.entry_bytes)
+    return Cost(seconds, peak)
 
 
 def solve(job: Job) -> Table:
@@ -106,11 +143,15 @@ def _services(job: Job, count: int) -> tuple[Array, Array, int]:
 
 
 def _next_line(job: Job, arrivals: Table, counts: Counts, workers: Workers) -> Table:
-    sites, hole = sum(counts), len(counts) - 1
+    """The law of a line with these counts, from that of the line before it."""
+    sites = sum(counts)
+    hole = len(counts) - 1
     rows = enumeration.words(arrivals.layout.counts)
     start = arrivals.values[arrivals.layout.slots(rows)]
-    columns, moves = np.full((1, sites - counts[-1]), hole - 1, np.int8), []
+    columns = np.full((1, sites - counts[-1]), hole - 1, np.int8)  # no service is taken yet
+    moves = []
     for label, waiting, taken in _stages(counts):
+        deadline.check()
         new_rows, new_columns = enumeration.words(waiting), enumeration.words(taken)
         moves.append(_assignment(job, label, hole - 1, (rows, new_rows), (columns, new_columns)))
         rows, columns = new_rows, new_columns
@@ -120,6 +161,7 @@ def _next_line(job: Job, arrivals: Table, counts: Counts, workers: Workers) -> T
     largest = max(len(start), *(math.prod(move.shape) for move in moves))
     for first, stop in spans(len(served), max(1, _BATCH // largest)):
         batch = served[first:stop]
+        # The place of each site among the services, as `_chances` counts it.
         places = (2 * np.cumsum(batch, axis=1) - batch) % (2 * columns.shape[1])
         chances = np.outer(shares[first:stop], start)[:, :, None]
         for move in moves:
@@ -129,15 +171,16 @@ def _next_line(job: Job, arrivals: Table, counts: Counts, workers: Workers) -> T
         words = np.full((len(batch), len(columns), sites), hole, np.int8)
         words[np.broadcast_to(batch[:, None], words.shape)] = np.tile(columns.ravel(), len(batch))
         values[layout.slots(words.reshape(-1, sites))] = chances.ravel()
-    return Table(
-        layout, values, arrivals.denominator * ways * math.prod(m.denominator for m in moves)
-    )
+    denominator = arrivals.denominator * ways * math.prod(move.denominator for move in moves)
+    return Table(layout, values, denominator)
 
 
 def _assign(chances: Array, move: _Assignment, places: Array) -> Array:
+    """Give the next arrival its service, in chances[set of services, row, column]."""
     result = np.zeros((len(chances), *move.shape), chances.dtype)
     for site, (old, new) in enumerate(move.rows):
-        waiting, weights = chances[:, old], move.chances[places[:, site]]
+        waiting = chances[:, old]
+        weights = move.chances[places[:, site]]
         terms = (waiting[:, :, each] * weights[:, None, n] for n, each in enumerate(move.columns))
         result[:, new] += sum(terms)
     return result
@@ -153,6 +196,7 @@ def _without(words: Array, sites: Array, blank: int, among: Array) -> Array:
 def _assignment(
     job: Job, label: int, blank: int, rows: tuple[Array, Array], columns: tuple[Array, Array]
 ) -> _Assignment:
+    """The move of the leftmost arrival of this type, given the words before and after it."""
     sites = (rows[0] == label).argmax(axis=1)
     targets = _without(rows[0], sites, blank, rows[1])
     by_site = [np.flatnonzero(sites == site) for site in range(rows[0].shape[1])]
@@ -174,10 +218,13 @@ def _chances(job: Job, masks: Array) -> tuple[Array, int]:
 
     An arrival has the place 2n if it is just before service n, and 2n + 1 if it is at it.
     """
-    q, services, choices = job.ring.q, masks.shape[1], int(masks[0].sum())
+    q = job.ring.q
+    services = masks.shape[1]
+    choices = int(masks[0].sum())
     scale = int(q_numbers.brackets(q, choices + 1)[-1] * q.denominator ** (choices - 1))
     table = np.zeros((2 * services, len(masks), services), object if job.exact else float)
     for number, mask in enumerate(masks):
+        deadline.check()
         free = np.flatnonzero(mask).tolist()
         for place in range(2 * services):
             law = rules.service_law(

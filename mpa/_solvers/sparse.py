@@ -16,15 +16,17 @@ from mpa._states import formulas
 
 
 def cost(job: Job, words: float) -> Cost:
-    ring, dim = job.ring, truncation.levels(job)
+    ring = job.ring
+    dim = truncation.levels(job)
     parts = list(formulas.oscillators(ring.counts))
     rows = magnitude(len(parts) * math.log(dim))
-    band = math.prod(float(min(dim, 1.5 * part.customers + 1)) for part in parts)
-    build = operators.recursion_cost(max(ring.types, 1), dim)
-    terms = rows * band * operators.terms(ring.types) / len(ring.counts)
+    reaches = (timings.SPARSE_BAND_RATIO * part.customers + 1 for part in parts)
+    entries = rows * math.prod(float(min(dim, reach)) for reach in reaches)  # of a long product
+    terms = entries * operators.terms(ring.types) / len(ring.counts)
     each = ring.sites * (timings.SPARSE_CALL + terms * timings.SPARSE_PRODUCT)
+    build = operators.recursion_cost(max(ring.types, 1), dim)
     copies = len(set(job.weights or [1]))
-    memory = copies * build.memory + 40 * rows * band
+    memory = copies * build.memory + entries * timings.SPARSE_BAND_BYTES
     seconds = copies * build.seconds + truncation.setup_seconds(job) + words * each
     return Cost(seconds, memory, detail=f"dim={dim}, {rows:.3g} rows")
 
@@ -32,7 +34,8 @@ def cost(job: Job, words: float) -> Cost:
 def evaluator(job: Job) -> Evaluator:
     ring = job.ring
     oscillator = operators.oscillator(ring.q, truncation.levels(job), **vars(job.budget))
-    weights, total = truncation.site_weights(job), truncation.partition_function(job)
+    weights = truncation.site_weights(job)
+    total = truncation.partition_function(job)
     matrices = {x: operators.recursion(oscillator, ring.types, x=x) for x in set(weights)}
 
     def product(word: Array, sites: Array, workers: Workers) -> Any:

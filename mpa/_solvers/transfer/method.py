@@ -1,7 +1,7 @@
 """The transfer method as the table of methods sees it."""
 
 from mpa._numbers.arithmetic import Numbers
-from mpa._runtime import jit
+from mpa._runtime import jit, timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers
 from mpa._solvers.job import Job, Table
@@ -14,7 +14,7 @@ def cost(job: Job) -> Cost:
         return modular.exact_cost(job)
     plan = planning.cheapest(job.ring.counts, job.weights is None)
     memory = plan.memory(planning.threads(plan.memory, job.budget))
-    return Cost(plan.seconds, memory, detail=str(plan.route))
+    return Cost(plan.seconds + memory * timings.FRESH_BYTE, memory, detail=str(plan.route))
 
 
 def solve(job: Job) -> Table:

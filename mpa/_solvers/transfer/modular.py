@@ -64,19 +64,24 @@ class _Runs(NamedTuple):
 
     @property
     def total(self) -> float:
+        """The number of runs, each of which serves two points."""
         return (self.points + 1) // 2 * self.primes
 
     def memory(self, threads: int) -> float:
         """A thread also has two finished runs waiting."""
         each = self.plan.memory(1) + 8 * self.plan.slots
         running = min(threads, self.total) * each
-        after = self.numbers * (4 * self.primes + self.extra.memory) + 50 * self.primes**2
-        return 4 * self.numbers * self.primes + max(running, after + self.plan.memory(1))
+        residues = limbs = 4 * self.numbers * self.primes
+        inverses = self.primes**2 * timings.RESIDUE_INVERSE_BYTES
+        combining = limbs + inverses + self.numbers * self.extra.memory
+        return residues + max(running, combining + self.plan.memory(1))
 
     def cost(self, budget: Budget) -> Cost:
-        plan, runs, sites = self.plan, self.total, sum(self.plan.route.counts)
+        plan = self.plan
+        runs = self.total
+        sites = sum(plan.route.counts)
         seconds = runs * (plan.python_seconds + sites * timings.PYTHON_STEP)
-        seconds += 2 * self.primes**2 * timings.PYTHON_STEP
+        seconds += self.primes**2 * timings.PYTHON_STEP
         seconds += runs * plan.kernel_seconds * timings.RESIDUE_RATIO / min(2, runs)
         seconds += integers.combine_seconds(self.numbers, self.primes)
         seconds += self.numbers * self.extra.seconds
@@ -87,7 +92,8 @@ class _Runs(NamedTuple):
 def _exact_runs(job: Job) -> _Runs:
     primes = formulas.denominator_bits(*job.ring, job.weights) // integers.PRIME_BITS + 1
     plan = planning.cheapest(job.ring.counts, job.weights is None)
-    return _Runs(plan, 1, primes, Cost(6 * timings.INTEGER_ENTRY, 100 + 8.5 * primes))
+    size = timings.RESIDUE_INTEGER_BYTES + primes * timings.RESIDUE_LIMB_BYTES
+    return _Runs(plan, 1, primes, Cost(timings.RESIDUE_INTEGER, size))
 
 
 def exact_cost(job: Job) -> Cost:
@@ -95,9 +101,13 @@ def exact_cost(job: Job) -> Cost:
 
 
 def exact_table(job: Job) -> Table:
-    (counts, q), runs = job.ring, _exact_runs(job)
-    plan, common = runs.plan, formulas.denominator(counts, q, job.weights)
-    layout, factor = plan.route.final_layout, _factor(counts, q)
+    """The whole law as integers over the common denominator, from one run for each prime."""
+    counts, q = job.ring
+    runs = _exact_runs(job)
+    plan = runs.plan
+    layout = plan.route.final_layout
+    common = formulas.denominator(counts, q, job.weights)
+    factor = _factor(counts, q)
     weights = None if job.weights is None else formulas.whole_weights(job.weights)
     primes = integers.primes_beyond(common, lambda p: _can_divide(q, layout.sites, p))
     residues = np.empty((len(primes), layout.size), np.int32)
@@ -126,14 +136,15 @@ def _polynomial_runs(counts: Counts) -> _Runs:
 
 def polynomial_cost(counts: Counts, budget: Budget | None = None) -> Cost:
     runs = _polynomial_runs(counts)
-    cost, entries = runs.cost(budget or Budget()), float(runs.points) ** 2
-    inverse = (
-        runs.primes * entries * (timings.PYTHON_STEP + 3 * runs.points * timings.FLINT_PRODUCT)
-    )
-    return Cost(cost.seconds + inverse, cost.memory + 80 * entries, detail=cost.detail)
+    cost = runs.cost(budget or Budget())
+    entries = float(runs.points) ** 2  # of the matrix that is inverted for each prime
+    each = timings.PYTHON_STEP + 3 * runs.points * timings.FLINT_PRODUCT
+    seconds = cost.seconds + runs.primes * entries * each
+    return Cost(seconds, cost.memory + entries * timings.RESIDUE_MATRIX_BYTES, detail=cost.detail)
 
 
 def _coefficient_bits(counts: Counts) -> float:
+    """About log2 of `coefficient_bound`."""
     lines = zip(counts[1:-1], formulas.occupied(counts)[1:], strict=True)
     orders = sum(formulas.log_factorial(a) - formulas.log_factorial(b) for b, a in lines)
     total = formulas.log_placements(counts) + orders - formulas.log_configurations(counts)
@@ -141,6 +152,7 @@ def _coefficient_bits(counts: Counts) -> float:
 
 
 def coefficient_bound(counts: Counts) -> int:
+    """The sum of the coefficients of any numerator, which is its value at q = 1."""
     return formulas.denominator(counts, Fraction(1)) // formulas.configurations(counts)
 
 
@@ -148,8 +160,10 @@ def polynomials(
     counts: Counts, executor: Executor | None, budget: Budget | None = None
 ) -> tuple[Layout, Array]:
     """Limbs of the numerators' coefficients, by [slot, degree, limb]."""
-    runs, bound = _polynomial_runs(counts), coefficient_bound(counts)
-    plan, layout = runs.plan, runs.plan.route.final_layout
+    runs = _polynomial_runs(counts)
+    plan = runs.plan
+    layout = plan.route.final_layout
+    bound = coefficient_bound(counts)
     size = formulas.denominator_degree(counts) + 1
     points = [Fraction(2 + n) for n in range((size + 1) // 2)]
     primes = integers.primes_beyond(
@@ -162,11 +176,13 @@ def polynomials(
         pairs = [(q, _factor(counts, q)) for q in points]
         tasks = ((plan, q, prime, factor % prime) for prime in primes for q, factor in pairs)
         for number, values in enumerate(workers.map(_residues, tasks)):
-            residues[number // len(points), :, number % len(points)] = values
+            which_prime, which_point = divmod(number, len(points))
+            residues[which_prime, :, which_point] = values
             workers.advance()
     seconds = layout.size * size**2 * timings.RESIDUE_PRODUCT
     total = len(primes) * seconds + integers.combine_seconds(residues[0].size, len(primes))
     with jit.job(total), Workers("interpolating", total) as workers:
+        # The remaining columns take the values of the reversed word.
         for start, stop in spans(layout.size, 1 + 2**18 // (size * len(primes))):
             reverse = layout.slots(layout.words(start, stop)[:, ::-1])
             residues[:, start:stop, len(points) :] = residues[:, reverse, : size - len(points)]
@@ -197,8 +213,9 @@ def _interpolate(values: Array, prime: int, seconds: float, workers: Workers) ->
 
 @kernel
 def _multiply(rows: Array, matrix: Array, prime: int, sums: Array) -> None:
-    """rows ← rows · matrix modulo the prime. Each entry is halved so that sums cannot overflow."""
-    low, high, modulus = sums[0], sums[1], np.uint64(prime)
+    """rows ← rows · matrix modulo the prime. Entries are split in two, so no sum overflows."""
+    low, high = sums[0], sums[1]
+    modulus = np.uint64(prime)
     for index in range(len(rows)):
         row = rows[index]
         for column in range(len(row)):

@@ -18,8 +18,6 @@ from mpa._states.layout import Layout, layout_cost
 from mpa._states.subsets import necklaces_cost
 from mpa._states.system import Counts
 
-_BYTES_PER_SECOND = 1e9  # the memory that is worth a second, in the choice of a route
-
 _HOPELESS = 1e15  # configurations
 
 
@@ -71,18 +69,21 @@ def threads(memory: Callable[[int], float], budget: Budget) -> int:
 
 def _price(plan: Plan) -> float:
     """A start from three labels has to be worth its own kernels."""
-    start = 5 * timings.TRANSFER_LINE if plan.route.first == 3 else 0
-    return plan.seconds + plan.memory(0) / _BYTES_PER_SECOND + start
+    start = timings.TRANSFER_START if plan.route.first == 3 else 0
+    return plan.seconds + plan.memory(0) / timings.TRANSFER_WORTH_BYTES + start
 
 
 def _plan(chosen: Route, limit: float) -> Plan:
     """The cost of a route. The count is given up once it is past the limit, in seconds."""
-    sites, python, kernels, parts = sum(chosen.counts), 0.0, 0.0, []
+    sites = sum(chosen.counts)
+    python = kernels = 0.0
+    parts = []
     always = 8.0 * (sites + 2) ** 2  # the binomials
     if len(chosen.counts) > 3:
         always += necklaces_cost(sites, chosen.counts[0], chosen.cyclic).memory
     for part in _parts(chosen):
-        python, kernels = python + part.python_seconds, kernels + part.kernel_seconds
+        python += part.python_seconds
+        kernels += part.kernel_seconds
         parts.append(part._replace(shared=part.shared + always))
         if python + kernels / 2 > limit:
             break
@@ -91,13 +92,16 @@ def _plan(chosen: Route, limit: float) -> Plan:
 
 def _parts(chosen: Route) -> Iterator[Part]:
     """The stretches of `run.solve`, in its order."""
-    rings, cyclic, sites = chosen.rings, chosen.cyclic, sum(chosen.counts)
+    rings, cyclic = chosen.rings, chosen.cyclic
+    sites = sum(chosen.counts)
     yield _start(chosen) if cyclic else _weighing(rings[0])
     if len(chosen.counts) > 3:
         yield Part(0, necklaces_cost(sites, chosen.counts[0]).seconds, 0)
     for before, counts in itertools.pairwise(rings):
-        holes, parents = counts[-1], 1
+        holes = counts[-1]
+        # Each generation has two indices for each of its rows.
         family = 16 * holes * route.ancestors(sites, holes, holes, cyclic)
+        parents = 1
         yield _between_lines(before, holes, cyclic)
         for made in range(holes):
             lifted = route.before_step(counts, made)
@@ -111,47 +115,51 @@ def _parts(chosen: Route) -> Iterator[Part]:
 
 def _slots(counts: Counts, anchor: int, cyclic: bool = True) -> int:
     """The size of a layout with this label as its anchor."""
-    return Layout(
-        (counts[anchor], *counts[:anchor], *counts[anchor + 1 :]), range(len(counts)), cyclic=cyclic
-    ).size
+    others = (*counts[:anchor], *counts[anchor + 1 :])
+    return Layout((counts[anchor], *others), range(len(counts)), cyclic=cyclic).size
 
 
 def _pass(python: float, seconds: float, shared: float, private: float) -> Part:
+    """A stretch whose work is cut into tasks of the usual length."""
     return Part(python, seconds, shared, private, 1 + seconds / SHORTEST_TASK)
 
 
 def _start(chosen: Route) -> Part:
-    counts, layout = chosen.rings[0], chosen.layout(chosen.rings[0])
+    """The law of the first ring."""
+    counts = chosen.rings[0]
+    layout = chosen.layout(counts)
     slots, sites = layout.size, layout.sites
     if chosen.first < 3:
         return Part(timings.TRANSFER_CALL, 0, 8 * slots if len(chosen.rings) == 1 else 0)
     anchors = necklaces_cost(sites, layout.by_level[0])
     seconds = anchors.seconds + slots * two_types.word_seconds(counts)
     words = 2 * min(slots, enumeration.batch_size(sites)) * (sites + 8)
-    python = timings.TRANSFER_LINE + sites * 6 * timings.PYTHON_STEP
-    return _pass(python, seconds, 8 * slots + anchors.memory + words, 2**17)
+    python = timings.TRANSFER_LINE + sites * timings.TRANSFER_START_SITE
+    return _pass(python, seconds, 8 * slots + anchors.memory + words, timings.TRANSFER_START_BYTES)
 
 
 def _between_lines(counts: Counts, holes: int, cyclic: bool) -> Part:
     """Putting the old holes last, and finding the sets of new ones."""
-    sites, slots = sum(counts), _slots(counts, 0, cyclic)
-    new = necklaces_cost(sites, holes, cyclic)
+    sites = sum(counts)
+    slots = _slots(counts, 0, cyclic)
+    new_sets = necklaces_cost(sites, holes, cyclic)
     if len(counts) == 2:
-        return Part(
-            timings.TRANSFER_LINE, new.seconds, 2 * new.memory + (0 if cyclic else 16 * slots)
-        )
-    moving, old = rotation.holes_last_cost(counts, slots), necklaces_cost(sites, counts[-1], cyclic)
-    source = 8 * _slots(counts, len(counts) - 1, cyclic) + moving.memory + old.memory
-    seconds, shared = (
-        moving.seconds + old.seconds + new.seconds,
-        8 * slots + max(source, 2 * new.memory),
-    )
+        values = 0 if cyclic else 16 * slots  # the law and its reversed copy
+        return Part(timings.TRANSFER_LINE, new_sets.seconds, 2 * new_sets.memory + values)
+    moving = rotation.holes_last_cost(counts, slots)
+    old_sets = necklaces_cost(sites, counts[-1], cyclic)
+    source = 8 * _slots(counts, len(counts) - 1, cyclic) + moving.memory + old_sets.memory
+    seconds = moving.seconds + old_sets.seconds + new_sets.seconds
+    shared = 8 * slots + max(source, 2 * new_sets.memory)
     return _pass(timings.TRANSFER_LINE, seconds, shared, exchange.scratch_bytes(slots, 0))
 
 
 def _first_step(counts: Counts) -> Part:
-    (top, groups), old = exchange.levels(counts), _slots(counts, 0)
-    lifted, new = old * counts[-1], top.digits * top.block
+    """The step that makes a line's first hole, on a ring whose rotations are alike."""
+    top, groups = exchange.levels(counts)
+    old = _slots(counts, 0)
+    lifted = old * counts[-1]
+    new = top.digits * top.block
     seconds = sum(exchange.group_seconds(group, lifted) for group in groups)
     seconds += rotation.first_hole_seconds(top)
     tables = rotation.turns_bytes((*counts[1:-1], counts[-1] - 1))
@@ -161,11 +169,15 @@ def _first_step(counts: Counts) -> Part:
 
 
 def _step(counts: Counts, parents: int, children: int) -> Part:
-    (top, groups), size = exchange.levels(counts), route.batch_size(counts, parents)
-    seconds, batches = route.step_seconds(counts, parents, children), math.ceil(parents / size)
+    """Any other step, from so many rows to so many."""
+    top, groups = exchange.levels(counts)
+    size = route.batch_size(counts, parents)
+    batches = math.ceil(parents / size)
+    seconds = route.step_seconds(counts, parents, children)
     python = timings.TRANSFER_CALL * (batches * len(counts) + min(children, batches * top.sites))
-    old, lifted = 8 * parents * formulas.configurations(counts), 8 * size * top.new_row
-    new = children * (8 * top.digits * top.block + 40)
+    old = 8 * parents * formulas.configurations(counts)
+    lifted = 8 * size * top.new_row
+    new = children * (8 * top.digits * top.block + timings.TRANSFER_ROW_BYTES)
     private = exchange.scratch_bytes(size * top.new_row, max(counts[:-1]))
     if batches == 1:
         return _pass(python, seconds, _held(old, lifted, len(groups), new), private)
@@ -183,9 +195,9 @@ def _held(old: float, lifted: float, groups: int, new: float) -> float:
 def _weighing(counts: Counts) -> Part:
     """`site_weights.subset_law` keeps two rounds of lists, each of up to twice the sets."""
     sites, holes = sum(counts), counts[-1]
-    slots, sets = formulas.configurations(counts), math.comb(sites, holes)
+    slots = formulas.configurations(counts)
+    sets = math.comb(sites, holes)
     lists = (holes + 1) * (sites - holes + 1)
     entries = slots + sets * (sites + 2) ** 2 / lists
-    return Part(
-        lists * timings.ARRAY_CALL + entries * timings.ARRAY_ENTRY, 0, 8 * slots + 32 * sets
-    )
+    python = lists * timings.ARRAY_CALL + entries * timings.ARRAY_ENTRY
+    return Part(python, 0, 8 * (slots + 4 * sets))

@@ -1,5 +1,8 @@
 """The two passes that change the anchor, and so have to turn the words of a block.
 
+A ring's law is stored for one word of each rotation class: the sites of one label, the *anchor*,
+are turned into a standard position, and a block holds the words of the other labels.
+
 A line begins with type 1 as the anchor. Its first exchange with type 1 makes the hole the anchor,
 and before the next line type 1 becomes the anchor again.
 """
@@ -10,13 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpa._numbers.arithmetic import add_product
 from mpa._numbers.arrays import Array
 from mpa._runtime import timings
 from mpa._runtime.budget import Cost
-from mpa._runtime.jit import kernel
 from mpa._runtime.workers import Workers, spans
-from mpa._solvers.transfer import exchange
+from mpa._solvers.transfer import exchange, sums
 from mpa._solvers.transfer.exchange import Level, Setting
 from mpa._states import formulas, subsets
 from mpa._states.layout import Layout, block_sizes
@@ -27,8 +28,6 @@ _MOST_KEPT = 2**19  # bytes of tables that are kept for the next job
 _LARGEST_TABLE = 2**16  # words of the weak types and the holes
 _LETTERS_AT_ONCE = 2**17
 
-_u = np.uint64  # an unsigned index spares the test for a negative one
-
 
 class Turns(NamedTuple):
     """Left turns of the words of a block, whose rank has an outer part and an inner part."""
@@ -38,21 +37,34 @@ class Turns(NamedTuple):
     inner: Array  # [that turn, inner part]: the inner part of the turned word
 
 
-def _turn_once(counts: Counts) -> tuple[Array, Array]:
-    """For each word, its rank after one turn, and whether it starts with the last label."""
-    ranks, starts, sites = np.zeros(1, np.int64), np.ones(1, bool), counts[-1]
-    for count in counts[-2::-1]:
+class _OneTurn(NamedTuple):
+    """What a turn to the left by one site does, by the rank of the word."""
+
+    ranks: Array  # of the turned word
+    moves_last: Array  # whether the site that goes round has the last label
+
+
+def _turn_once(counts: Counts) -> _OneTurn:
+    """Built up level by level, from the last label alone, which has just one word."""
+    ranks = np.zeros(1, np.int64)
+    moves_last = np.ones(1, bool)
+    sites = counts[-1]
+    for count in reversed(counts[:-1]):
         sites += count
         right = subsets.turn_right(sites, count)
         digits = np.empty((len(right), 1), np.int64)
-        digits[right, 0] = np.arange(len(right))
-        passes = digits < math.comb(sites - 1, count)  # a site of a later level goes round
-        ranks = (digits * len(ranks) + np.where(passes, ranks, np.arange(len(ranks)))).ravel()
-        starts = (starts & passes).ravel()
-    return ranks, starts
+        digits[right, 0] = np.arange(len(right))  # a turn to the left undoes one to the right
+        # The later levels turn too if the site that goes round is theirs. It is then the last
+        # site, and the sets without the last site have the lowest ranks.
+        passes = digits < math.comb(sites - 1, count)
+        later = np.where(passes, ranks, np.arange(len(ranks)))
+        ranks = (digits * len(ranks) + later).ravel()
+        moves_last = (moves_last & passes).ravel()
+    return _OneTurn(ranks, moves_last)
 
 
 def _powers(once: Array, most: int) -> Array:
+    """A permutation applied 0, 1, ..., `most` times."""
     table = np.empty((most + 1, len(once)), np.uint32 if len(once) < 2**32 else np.uint64)
     table[0] = np.arange(len(once))
     for turn in range(most):
@@ -72,20 +84,24 @@ def turns_of(counts: Counts, cyclic: bool) -> Turns:
 
 def _turns(counts: Counts, cyclic: bool) -> Turns:
     split = _outer_levels(counts)
-    once, starts = _turn_once((*counts[:split], sum(counts[split:])))
-    outer = _powers(once, sum(counts) * cyclic)
-    passed = np.cumsum(starts[outer], 0, np.uint32) - starts[outer]
-    return Turns(
-        outer, passed, _powers(_turn_once(counts[split:])[0], sum(counts[split:]) * cyclic)
-    )
+    inner_sites = sum(counts[split:])
+    once = _turn_once((*counts[:split], inner_sites))  # the inner part counts as one label
+    outer = _powers(once.ranks, sum(counts) if cyclic else 0)
+    moves_inner = once.moves_last[outer]
+    passed = np.cumsum(moves_inner, 0, np.uint32) - moves_inner
+    inner = _powers(_turn_once(counts[split:]).ranks, inner_sites if cyclic else 0)
+    return Turns(outer, passed, inner)
 
 
 _kept_turns = functools.lru_cache(maxsize=32)(_turns)
 
 
 def turns_bytes(counts: Counts) -> float:
-    blocks, split = block_sizes(counts), _outer_levels(counts)
-    return (4.0 * sum(counts) + 50) * (3 * blocks[0] / blocks[split] + blocks[split])
+    """The peak while the tables are made. An entry has 4 bytes, and the outer part needs three."""
+    blocks = block_sizes(counts)
+    inner_words = blocks[_outer_levels(counts)]
+    outer_words = blocks[0] / inner_words
+    return (4.0 * sum(counts) + timings.TRANSFER_TURN_BYTES) * (3 * outer_words + inner_words)
 
 
 def first_hole_seconds(level: Level) -> float:
@@ -97,7 +113,9 @@ def first_hole(old: Array, counts: Counts, level: Level, setting: Setting) -> Ar
     """The exchange with type 1, which is the anchor of the old values, for a hole on site 0."""
     *weaker, weakest = counts[1:]
     tables = turns_of((*weaker, weakest - 1), cyclic=True)
-    old, new = old.reshape(-1, level.block), np.empty((level.digits, level.block), old.dtype)
+    old = old.reshape(-1, level.block)
+    new = np.empty((level.digits, level.block), old.dtype)
+    modulus = setting.numbers.modulus
     anchors = setting.strongest.anchors if weaker else None
 
     def part(start: int, stop: int) -> None:
@@ -106,7 +124,7 @@ def first_hole(old: Array, counts: Counts, level: Level, setting: Setting) -> Ar
                 origins, turns = _by_class(origins, level.gaps, anchors)
             else:  # two labels have a uniform law
                 origins = turns = np.zeros_like(origins)
-            _add_turned(old, new[first:], origins, chances, turns, *tables, setting.numbers.modulus)
+            sums.add_turned(old, new[first:], origins, chances, turns, *tables, modulus)
 
     setting.workers.cover(part, level.digits, first_hole_seconds(level))
     return new
@@ -123,7 +141,8 @@ def _by_class(origins: Array, gaps: int, anchors: subsets.Necklaces) -> tuple[Ar
 
 def _split(counts: Counts) -> int:
     """How many types count as strong in `holes_last`: the choice that spells the fewest words."""
-    weak_words, weakest = block_sizes(counts), len(counts) - 2
+    weak_words = block_sizes(counts)
+    weakest = len(counts) - 2
 
     def words(split: int) -> float:
         return formulas.configurations(_coarse(counts, split)) / sum(counts) + weak_words[split]
@@ -133,6 +152,7 @@ def _split(counts: Counts) -> int:
 
 
 def _coarse(counts: Counts, split: int) -> Counts:
+    """The counts with the weak types, which are those from `split` on, merged into one."""
     return (*counts[:split], sum(counts[split:-1]), counts[-1])
 
 
@@ -143,12 +163,16 @@ def _moving_seconds(counts: Counts, slots: float, entries: float) -> float:
 def holes_last_cost(counts: Counts, entries: float) -> Cost:
     """The time on one core, and the memory of the tables."""
     split = _split(counts)
-    weak, block = counts[split:], counts[split:-1]
-    slots, table = entries / formulas.configurations(block), formulas.configurations(weak)
-    seconds, memory = _moving_seconds(_coarse(counts, split), slots, entries), turns_bytes(block)
-    if len(block) == 1:
-        return Cost(seconds, memory)
-    return Cost(seconds + _moving_seconds(weak, table, entries), memory + table * (sum(weak) + 16))
+    weak_types = counts[split:-1]
+    slots = entries / formulas.configurations(weak_types)
+    seconds = _moving_seconds(_coarse(counts, split), slots, entries)
+    memory = turns_bytes(weak_types)
+    if len(weak_types) > 1:
+        with_holes = counts[split:]
+        words = formulas.configurations(with_holes)
+        seconds += _moving_seconds(with_holes, words, entries)
+        memory += words * (sum(with_holes) + 16)  # each is spelt out, and has a slot and a turn
+    return Cost(seconds, memory)
 
 
 def holes_last(old: Array, layout: Layout, setting: Setting) -> Array:
@@ -160,75 +184,57 @@ def holes_last(old: Array, layout: Layout, setting: Setting) -> Array:
     if len(layout.counts) == 2:
         return old[::-1].copy()  # complements come in reverse order; a cyclic law is one number
     split = _split(layout.counts)
-    coarse, weak = _coarse(layout.counts, split), layout.counts[split:]
+    coarse = _coarse(layout.counts, split)
+    weak_types = layout.counts[split:-1]
     *strong, merged, holes = range(len(coarse))
     source = Layout(coarse, [holes, *strong, merged], cyclic=layout.cyclic)
-    order = [*strong, merged, holes] if len(weak) == 2 else [*strong, holes, merged]
-    new = _moved(old, source, Layout(coarse, order, cyclic=layout.cyclic), weak[:-1], setting)
-    if len(weak) > 2:
-        *types, holes = range(len(weak))
-        words = Layout(weak, [*types, holes], cyclic=False).words()
-        places = Layout(weak, [holes, *types], cyclic=False).slots(words)
-        _permute_rows(new.reshape(-1, len(places)), places, setting.workers)
+    if len(weak_types) == 1:
+        target = Layout(coarse, [*strong, merged, holes], cyclic=layout.cyclic)
+        return _moved(old, source, target, weak_types, setting)
+    target = Layout(coarse, [*strong, holes, merged], cyclic=layout.cyclic)
+    new = _moved(old, source, target, weak_types, setting)
+    places = _with_holes_first(layout.counts[split:])
+    _permute_rows(new.reshape(-1, len(places)), places, setting.workers)
     return new
+
+
+def _with_holes_first(counts: Counts) -> Array:
+    """For each slot of a layout with the holes last, the slot of its word with the holes first."""
+    *types, holes = range(len(counts))
+    words = Layout(counts, [*types, holes], cyclic=False).words()
+    return Layout(counts, [holes, *types], cyclic=False).slots(words)
 
 
 def _moved(old: Array, source: Layout, target: Layout, block: Counts, setting: Setting) -> Array:
     """Values in another layout. A slot holds a block of words on the source's last level."""
-    tables, size = turns_of(block, source.cyclic), formulas.configurations(block)
-    old, new = old.reshape(-1, size), np.empty((target.size, size), old.dtype)
-    target.anchors, _ = setting.strongest.anchors, source.anchors  # made before the threads start
+    tables = turns_of(block, source.cyclic)
+    size = formulas.configurations(block)
+    old = old.reshape(-1, size)
+    new = np.empty((target.size, size), old.dtype)
+    modulus = setting.numbers.modulus
+    batch = max(1, _LETTERS_AT_ONCE // target.sites)
+    # The anchors are made on first use, which must come before the threads start.
+    target.anchors = setting.strongest.anchors
+    _ = source.anchors
 
     def part(start: int, stop: int) -> None:
-        for first in range(start, stop, batch := max(1, _LETTERS_AT_ONCE // target.sites)):
+        for first in range(start, stop, batch):
             slots, turns = source.locate(target.words(first, min(first + batch, stop)))
-            terms = slots.reshape(-1, 1), np.ones((len(slots), 1), old.dtype), turns.reshape(-1, 1)
-            _add_turned(old, new[first:], *terms, *tables, setting.numbers.modulus)
+            # A move is a sum of one term.
+            ones = np.ones((len(slots), 1), old.dtype)
+            terms = slots.reshape(-1, 1), ones, turns.reshape(-1, 1)
+            sums.add_turned(old, new[first:], *terms, *tables, modulus)
 
     setting.workers.cover(part, target.size, _moving_seconds(target.counts, target.size, new.size))
     return new
 
 
 def _permute_rows(rows: Array, places: Array, workers: Workers) -> None:
+    """Replace each row by row[places], a few rows at a time so that no second array is needed."""
+
     def part(start: int, stop: int) -> None:
         for first, last in spans(stop - start, max(1, 2**15 // len(places))):
             mine = rows[start + first : start + last]
             mine[:] = mine.take(places, 1, mode="clip")
 
     workers.cover(part, len(rows), rows.size * timings.TRANSFER_TURN)
-
-
-@kernel
-def _add_turned(
-    old: Array,
-    new: Array,
-    origins: Array,
-    chances: Array,
-    turns: Array,
-    outer: Array,
-    passed: Array,
-    inner: Array,
-    modulus: int,
-) -> None:
-    """new[output, word] = Σ_term chance · old[origin, the word turned left]."""
-    size = inner.shape[1]
-    for output in range(len(origins)):
-        for part in range(outer.shape[1]):
-            for term in range(origins.shape[1]):
-                origin, chance = _u(origins[output, term]), chances[output, term]
-                turn = _u(turns[output, term])
-                there, here, turn = (
-                    _u(outer[turn, part]) * _u(size),
-                    part * size,
-                    _u(passed[turn, part]),
-                )
-                if term == 0:  # it has the chance 1
-                    for word in range(size):
-                        new[output, _u(here + word)] = old[origin, there + inner[turn, word]]
-                    continue
-                for word in range(size):
-                    total, value = (
-                        new[output, _u(here + word)],
-                        old[origin, there + inner[turn, word]],
-                    )
-                    new[output, _u(here + word)] = add_product(total, chance, value, modulus)

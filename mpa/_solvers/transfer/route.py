@@ -25,8 +25,9 @@ class Route(NamedTuple):
 
     @property
     def rings(self) -> list[Counts]:
-        counts, labels = self.counts, range(self.first - 1, len(self.counts))
-        return [(*counts[:last], sum(counts[last:])) for last in labels]
+        """The counts of the rings on the way, in each of which the weakest labels are merged."""
+        labels = range(self.first - 1, len(self.counts))
+        return [(*self.counts[:last], sum(self.counts[last:])) for last in labels]
 
     def layout(self, ring: Counts) -> Layout:
         """That of a ring on the way. A line leaves its holes as the anchor."""
@@ -46,7 +47,9 @@ class Route(NamedTuple):
 def routes(counts: Counts, cyclic: bool) -> list[Route]:
     """Every route to a ring, those with the fewest steps first."""
     firsts = [2, 3] if cyclic and len(counts) > 2 else [min(2, len(counts))]
-    images = [(counts, False), (counts[::-1], True)][: 1 + (counts != counts[::-1])]
+    images = [(counts, False)]
+    if counts != counts[::-1]:
+        images.append((counts[::-1], True))
     found = [Route(*image, first, cyclic) for image in images for first in firsts]
     return sorted(found, key=lambda route: sum(ring[-1] for ring in route.rings[1:]))
 
@@ -69,7 +72,8 @@ def side_by_side(top: exchange.Level) -> bool:
 
 def step_seconds(counts: Counts, parents: int, children: int) -> float:
     """The time in the kernels, on one core."""
-    (top, groups), size = exchange.levels(counts), batch_size(counts, parents)
+    top, groups = exchange.levels(counts)
+    size = batch_size(counts, parents)
     lists = min(children, parents / size * top.sites)
     inner = sum(exchange.group_seconds(group, size * top.new_row) for group in groups)
     return top.seconds(children, lists) + parents / size * inner
@@ -88,8 +92,9 @@ def ancestors(sites: int, holes: int, size: int, cyclic: bool) -> int:
     if size in (1, holes):
         return rows if size > 1 else 1
     found = 0
-    for last in range(-(-sites // size), sites - size + 2):
-        for wider in range(min(size, (sites - size + 1) // last)):  # by inclusion and exclusion
+    # For each width of the last gap, leave out the sets with wider gaps by inclusion and exclusion.
+    for last in range(math.ceil(sites / size), sites - size + 2):
+        for wider in range(min(size, (sites - size + 1) // last)):
             others = math.comb(sites - 1 - (wider + 1) * last, size - 2)
             found += (-1) ** wider * math.comb(size - 1, wider) * others
     return min(found, rows)

@@ -42,8 +42,8 @@ def solve(
     Residues are not divided by the `placements`, which the prime might divide. A step lets go of
     each pass's input, so its passes are called from here, where the only reference is.
     """
-    sites, ones = sum(chosen.counts), chosen.counts[0]
-    strongest = Layout((ones, sites - ones), (0, 1), cyclic=chosen.cyclic)
+    sites = sum(chosen.counts)
+    strongest = Layout((chosen.counts[0], sites - chosen.counts[0]), (0, 1), cyclic=chosen.cyclic)
     setting = Setting(q, numbers, subsets.binomials(sites), strongest, workers)
     placements = 1 if numbers.modulus or weights else formulas.placements(chosen.counts)
     layout = chosen.layout(chosen.rings[0])
@@ -55,16 +55,18 @@ def solve(
         for made, generation in enumerate(_family(layout, setting.binomial)):
             lifted = route.before_step(counts, made)
             top, groups = exchange.levels(lifted)
-            size = route.batch_size(lifted, parents := int(generation.parents.max()) + 1)
+            parents = int(generation.parents.max()) + 1
+            size = route.batch_size(lifted, parents)
             if size < parents:
                 values = _in_batches(values, lifted, size, generation, setting)
                 continue
-            spare = None  # after the first pass, all arrays have the same size
-            for later, group in enumerate(groups):
-                values, spare = (
-                    exchange.everywhere(values, group, setting, spare),
-                    values if later else None,
-                )
+            spare = None
+            for number, group in enumerate(groups):
+                result = exchange.everywhere(values, group, setting, spare)
+                # After the first pass all arrays have one size, so an input can be the next output.
+                spare = values if number > 0 else None
+                values = result
+                del result
             del spare
             if chosen.cyclic and made == 0:
                 values = rotation.first_hole(values, lifted, top, setting)
@@ -103,7 +105,8 @@ def _weigh(
 
 def _family(layout: Layout, binomial: Array) -> list[Generation]:
     """The rows of a layout with the holes first, preceded by all their ancestors."""
-    holes, family = layout.counts[-1], []
+    holes = layout.counts[-1]
+    family = []
     ranks = subsets.necklaces(layout.sites, holes, layout.cyclic).ranks
     for size in range(holes, 0, -1):
         ranks, last = subsets.split_last(ranks, size, layout.sites - holes + size, binomial)
@@ -126,8 +129,9 @@ def _in_batches(
     top, groups = exchange.levels(counts)
     old = old.reshape(-1, formulas.configurations(counts))
     new = np.empty((len(generation.parents), top.digits * top.block), old.dtype)
-    order = np.argsort(generation.parents // size, kind="stable")
-    children = np.split(order, np.cumsum(np.bincount(generation.parents // size))[:-1])
+    batch_of_child = generation.parents // size
+    order = np.argsort(batch_of_child, kind="stable")
+    children = np.split(order, np.cumsum(np.bincount(batch_of_child))[:-1])
 
     def batch(start: int, rows: Array, inside: Setting) -> None:
         values = old[start : start + size]

@@ -11,6 +11,7 @@ import numpy as np
 
 from mpa._numbers.arithmetic import Numbers, precise
 from mpa._numbers.arrays import Array
+from mpa._runtime import deadline
 
 
 def multiply(values: Array, factor: Any, numbers: Numbers) -> Array:
@@ -30,16 +31,16 @@ def subset_law(weights: Sequence[int], size: int, numbers: Numbers) -> Array:
         nothing = np.empty(0, numbers.dtype), numbers.scalar(0)
         laws = {0: (np.ones(1, numbers.dtype), numbers.scalar(1))}  # by size: law and total weight
         for seen, weight in enumerate(map(numbers.scalar, weights), 1):
+            deadline.check()
             before, laws = laws, {}
             for members in range(max(0, size + seen - len(weights)), min(seen, size) + 1):
                 without, old_total = before.get(members, nothing)
                 within, new_total = before.get(members - 1, nothing)
                 total = old_total + new_total * weight
-                factors = numbers.pack(
-                    [1, weight]
-                    if numbers.modulus
-                    else [old_total / total, new_total * weight / total]
-                )
+                if numbers.modulus:
+                    factors = numbers.pack([1, weight])
+                else:
+                    factors = numbers.pack([old_total / total, new_total * weight / total])
                 law = np.concatenate([without, within])
                 multiply(law[: len(without)], factors[0], numbers)
                 multiply(law[len(without) :], factors[1], numbers)
