@@ -1,128 +1,136 @@
-"""The probability of a word on consecutive sites of the line.
+"""Words on consecutive sites of the line, with any number of labels, in exact arithmetic.
 
-`thresholds` are u_0 = 0 < u_1 < ... < 1, and label c has the density u_(c+1) − u_c.
+With the weights x_i and d_u(x) = 1 − u + u x, a sorted word has the probability
 
-A word that tells at most three merged labels apart has a closed form, by the normal ordering of
-`mpa._solvers.two_types` and the moments E[δ^i α^k ε^j] = ρ^i (1 − ρ)(1 − ρq)...(1 − ρq^(k−1)).
+    ∏_i x_i / (d_λ(x_i) d_μ(x_i))  ·  ∏_labels ∏_{j<m} ((1 − λ) μ − λ (1 − μ) q^j),
 
-For any other word, give site i a fugacity x_i that multiplies the odds of every service there.
-A sorted word then has a product formula, and putting two neighbours out of order applies the Hecke
-operator T f = q f − (q x_i − x_(i+1)) (f − f with x_i, x_(i+1) exchanged)/(x_i − x_(i+1)).
-Finally all x_i = 1. The arithmetic is exact.
+where a label lies between the thresholds λ < μ and occurs m times. Every other word follows by
+`exchange`. A factor that is symmetric in the weights passes through an exchange, so the first
+product may be multiplied by any such factor that is 1 at x = 1. That makes it a polynomial.
 """
 
+import functools
+import itertools
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from mpa._numbers import q_numbers
-from mpa._numbers.arithmetic import Numbers, precise
+from mpa._lines import exchange
+from mpa._numbers import q_numbers, scalars
+from mpa._numbers.arrays import Array
 from mpa._runtime import timings
 from mpa._runtime.budget import Cost, magnitude
 from mpa._runtime.workers import Workers
 
 
-def _cuts(thresholds: Sequence[Fraction], word: Sequence[int]) -> list[Fraction]:
-    """The thresholds inside (0, 1) that the word's labels touch."""
-    return sorted({thresholds[c + end] for c in set(word) for end in (0, 1)} - {0, 1})
+def bounds(thresholds: Sequence[Fraction], word: Iterable[int]) -> list[Fraction]:
+    """The thresholds next to the labels of a word. The others make no difference to it."""
+    return sorted({thresholds[label + end] for label in set(word) for end in (0, 1)})
 
 
-def cost(thresholds: Sequence[Fraction], word: Sequence[int], q: Fraction, exact: bool) -> Cost:
-    cuts, length = _cuts(thresholds, word), len(word)
-    digits = sum(u.denominator.bit_length() for u in cuts) * length
-    digits += q.denominator.bit_length() * length * length // 2
-    if len(cuts) <= 2:
-        product = timings.PYTHON_STEP + 2 * digits**1.3 * timings.FLINT_BIT
-        each = 2 * timings.ARRAY_CALL + length * (product if exact else timings.ARRAY_ENTRY)
-        return Cost(length * each, length * (200 + exact * digits / 4))
-    terms = most = 0.0
-    for reach, swaps in _moves(word):
-        size = magnitude(min(reach, 1000) * math.log(len(cuts) + 1))
-        terms, most = terms + size * (swaps + 1), max(most, size)
-    return Cost(
-        terms * (timings.FLINT_ENTRY + digits * 6 * timings.FLINT_BIT), most * (200 + digits)
-    )
+def cuts(thresholds: Sequence[Fraction], word: Iterable[int]) -> list[Fraction]:
+    """The `bounds` that lie strictly between 0 and 1."""
+    return [u for u in bounds(thresholds, word) if 0 < u < 1]
 
 
-def _moves(word: Sequence[int]) -> list[tuple[int, int]]:
-    """For each site in turn: how many sites from it on have been touched, and the number of swaps
-    that bring its label there from what is left of the sorted word."""
-    left, touched, moves = Counter(word), 0, []
-    for label in word:
-        swaps = sum(count for other, count in left.items() if other < label)
-        touched = max(touched - 1, swaps + 1)
-        moves.append((touched, swaps))
-        left[label] -= 1
-    return moves
+def denominators(thresholds: Iterable[Fraction], x: Any) -> Any:
+    """The product of d_u(x) over these thresholds."""
+    return math.prod(1 + scalars.rational(u) * (x - 1) for u in thresholds)
 
 
-def probability(
-    thresholds: Sequence[Fraction], word: Sequence[int], q: Fraction, exact: bool
-) -> Fraction | float:
-    cuts = _cuts(thresholds, word)
-    if len(cuts) > 2:
-        value = _by_exchange(thresholds, word, q)
-        return value if exact else float(value)
-    arrivals, services = [Fraction(0), Fraction(0), *cuts][-2:]
-    merged = [(thresholds[c] >= arrivals) + (thresholds[c] >= services) for c in word]
-    return _two_types(arrivals, services, merged, q, exact)
+def run_constant(lam: Fraction, mu: Fraction, q: Fraction, count: int) -> Fraction:
+    """The probability that so many consecutive sites all hold the label between λ and μ."""
+    factors = ((1 - lam) * mu - lam * (1 - mu) * power for power in q_numbers.powers(q, count))
+    return math.prod(factors, start=Fraction(1))
 
 
-def _two_types(lam: Fraction, mu: Fraction, word: list[int], q: Fraction, exact: bool) -> Any:
-    """state[j] is the coefficient of ε^j, with the moments of the δ and α already taken."""
-    with precise():
-        scalar: Any = Fraction if exact else Numbers().scalar
-        kind, base = object if exact else float, scalar(q)
-        powers = np.array(q_numbers.powers(base, len(word) + 1), kind)
-        gaps = np.array([scalar(1 - q) * b for b in q_numbers.brackets(base, len(word) + 1)], kind)
-        chances = lam * mu, lam * (1 - mu), (1 - lam) * mu, (1 - lam) * (1 - mu), mu - lam
-        both, up, down, neither, unused = np.array(list(map(scalar, chances)), kind)
-    state, alphas = powers[:1], 0
-    with np.errstate(under="ignore"):
-        for label in word:
-            size = len(state)
-            if label == 0:
-                served = np.append(down * gaps[1:size] * state[1:], 0)
-                state = (both + up * powers[alphas] * powers[:size]) * state + served
-            elif label == 1:
-                state, alphas = (unused + up * gaps[alphas]) * powers[:size] * state, alphas + 1
-            else:
-                state = np.append(neither * state, 0) + np.append(0, up * state)
-    return state.sum() if exact else float(state.sum())
+def _sorted_constant(thresholds: Sequence[Fraction], word: Sequence[int], q: Fraction) -> Fraction:
+    """The probability of the sorted word at x = 1."""
+    runs = Counter(word).items()
+    constants = (run_constant(thresholds[c], thresholds[c + 1], q, count) for c, count in runs)
+    return math.prod(constants, start=Fraction(1))
 
 
-def _by_exchange(thresholds: Sequence[Fraction], word: Sequence[int], q: Fraction) -> Fraction:
-    from flint import fmpq, fmpq_mpoly_ctx
+def _site_factor(
+    thresholds: Sequence[Fraction], every: Sequence[Fraction], label: int, x: Any
+) -> Any:
+    """x/(d_λ d_μ), times the symmetric factor (∏ d_u)/x over `every` threshold of the word."""
+    own = thresholds[label : label + 2]
+    return denominators((u for u in every if u not in own), x)
 
-    moves, waiting = _moves(word), sorted(word, reverse=True)
-    ring = fmpq_mpoly_ctx.get(("x", max(touched for touched, _ in moves)), "lex")
-    x, base = list(ring.gens()), fmpq(*q.as_integer_ratio())
-    cuts = {
-        u: fmpq(*u.as_integer_ratio()) for u in [Fraction(0), *_cuts(thresholds, word), Fraction(1)]
-    }
-    f, held = ring.constant(1), 0
+
+def probability(thresholds: Sequence[Fraction], word: Sequence[int], q: Fraction) -> Fraction:
+    """The probability of one word."""
+    factor = functools.partial(_site_factor, thresholds, bounds(thresholds, word))
     with Workers("line", len(word)) as workers:
-        for touched, swaps in moves:
-            # A site of label c has the factor x/(d_c d_(c+1)), where d_u = 1 − u + ux. Multiplying
-            # by all the d, which commutes with T, leaves a polynomial; the x is symmetric too.
-            for i in range(held, touched):
-                label = waiting.pop()
-                own = thresholds[label : label + 2]
-                f *= math.prod(1 - u + u * x[i] for cut, u in cuts.items() if cut not in own)
-            for i in reversed(range(swaps)):
-                exchanged = f.compose(*x[:i], x[i + 1], x[i], *x[i + 2 :])
-                f = base * f - (base * x[i] - x[i + 1]) * ((f - exchanged) / (x[i] - x[i + 1]))
-            f, held = f.subs({0: 1}).compose(x[-1], *x[:-1]), touched - 1
-            workers.advance()
-    value = f(*[fmpq(1)] * len(x))
-    total = Fraction(int(value.p), int(value.q))
-    for label, count in Counter(word).items():
-        lam, mu = thresholds[label : label + 2]
-        total *= math.prod(
-            (1 - lam) * mu - lam * (1 - mu) * power for power in q_numbers.powers(q, count)
-        )
-    return total
+        ratio = exchange.rearranged(word, factor, q, workers.advance)
+    return ratio * _sorted_constant(thresholds, word, q)
+
+
+def cost(thresholds: Sequence[Fraction], word: Sequence[int], q: Fraction) -> Cost:
+    """Of `probability`."""
+    inner = cuts(thresholds, word)
+    # A factor has one term more than it has cuts, and a label owns one or two of the cuts.
+    terms = max(len(inner) - len(cuts(thresholds, [label])) + 1 for label in set(word))
+    swaps = sum(move.swaps for move in exchange.moves(word))
+    bits = len(word) * length_in_bits(inner) + swaps * length_in_bits([q])
+    by_exchange = exchange.rearranged_cost(word, terms, bits)
+    constant_bits = sum(count**2 for count in Counter(word).values()) * length_in_bits([q]) / 2
+    constant_seconds = len(word) * scalars.product_seconds(bits + constant_bits, exact=True)
+    return Cost(by_exchange.seconds + constant_seconds, by_exchange.memory + constant_bits)
+
+
+def length_in_bits(values: Iterable[Fraction]) -> int:
+    """The bits of all their denominators."""
+    return sum(value.denominator.bit_length() for value in values)
+
+
+def window(thresholds: Sequence[Fraction], width: int, q: Fraction, exact: bool) -> Array:
+    """The probabilities of all words, with an axis for each site. Floats are correctly rounded."""
+    labels = len(thresholds) - 1
+    space = exchange.Series(width, q)
+    table = np.empty((labels,) * width, object if exact else float)
+    with Workers("window", table.size) as workers:
+        for ordered in itertools.combinations_with_replacement(range(labels), width):
+            series = _sorted_series(space, thresholds, ordered)
+            series *= scalars.rational(_sorted_constant(thresholds, ordered, q))
+            for word, value in exchange.rearrangements(space, series, ordered):
+                table[word] = scalars.fraction(exchange.constant(value))
+                workers.advance()
+    return table
+
+
+def _sorted_series(
+    space: exchange.Series, thresholds: Sequence[Fraction], ordered: Sequence[int]
+) -> Any:
+    """The product of the sites' factors, as far as any rearrangement needs it."""
+    every = bounds(thresholds, ordered)
+    order = exchange.most_swaps(ordered)
+    series = space.one
+    for label, x in zip(ordered, space.weights, strict=True):
+        series = space.truncated(series * _site_factor(thresholds, every, label, x), order)
+    return series
+
+
+def window_cost(thresholds: Sequence[Fraction], width: int, q: Fraction) -> Cost:
+    """Of `window`. A typical word has its labels as evenly shared as they can be."""
+    labels = len(thresholds) - 1
+    degree = min(labels - 2, 2 * width - 2)
+    longest = max(u.denominator.bit_length() for u in thresholds)
+    bits = width * degree * longest / 2 + math.comb(width, 2) * length_in_bits([q]) / 2
+    calls = 0.0
+    work = 0.0
+    for left in range(1, width + 1):
+        # Each beginning of a word meets each sorted word on the sites that are left.
+        series = magnitude((width - left + 1) * math.log(labels))
+        series *= math.comb(labels + left - 2, left - 1)
+        order = exchange.most_swaps([site % labels for site in range(left)])
+        calls += series * (left + 1) / 2
+        work += series * left / 4 * exchange.series_terms(left, order, degree)
+    found = exchange.polynomial_cost(calls, work, exchange.series_terms(width, order, degree), bits)
+    entries = magnitude(width * math.log(labels))
+    return Cost(found.seconds, found.memory + entries * (timings.FRACTION_BYTES + bits / 2))

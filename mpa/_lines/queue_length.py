@@ -1,4 +1,4 @@
-"""The stationary length of one queue: π_k = π_(k−1) · ρ/(1 − q^k) (`pirecursion`).
+"""The stationary length of one queue: π_k = π_(k−1) · ρ/(1 − q^k) (Martin's equation 6.5).
 
 Its generating function is ∏_n (1 − ρq^n)/(1 − zρq^n), so it is a sum of independent geometric
 variables with the ratios ρq^n.

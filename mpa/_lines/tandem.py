@@ -1,4 +1,4 @@
-"""Windows of the line from queues in tandem (`thm:Nstatline`), stationary from the first site.
+"""Windows of the line from queues in tandem (Martin's Theorem 3.2), stationary from the first site.
 
 The first queue starts from its exact law. Each later one starts empty, after those before it have
 settled, and runs for a proven time. The customers of types up to n in a queue form a one-type
@@ -31,7 +31,7 @@ DISTANCE = 1e-12  # in total variation
 _SITES = 2**16  # that pass through all queues together
 
 
-def settling_time(lam: Fraction, mu: Fraction, q: Fraction, distance: float) -> float:
+def settling_time(lam: Fraction, mu: Fraction, q: Fraction, distance: Fraction | float) -> float:
     """Steps after which a queue that started empty is within `distance` of a stationary one."""
     with precise():
         scalar = Numbers().scalar
@@ -41,7 +41,9 @@ def settling_time(lam: Fraction, mu: Fraction, q: Fraction, distance: float) -> 
         if rate <= Decimal("1e-30") or rho * theta >= 1:
             return math.inf
         log_moment = rho * (theta - 1) / ((1 - rho * theta) * scalar(1 - q))
-        return float(math.ceil((log_moment - ((theta - 1) * Decimal(distance)).ln()) / rate))
+        return float(
+            math.ceil((log_moment - ((theta - 1) * scalar(Fraction(distance))).ln()) / rate)
+        )
 
 
 class Plan(NamedTuple):

@@ -1,25 +1,30 @@
 """The infinite line: it checks arguments and hands the plain case on."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal, overload
 
 import numpy as np
 
-from mpa._lines import cylinders, queue_length, tandem
+from mpa._lines import queue_length, shock, tandem, two_types
+from mpa._lines.line_law import LineLaw
+from mpa._models.base import Model, _length, _listed
 from mpa._numbers.arrays import Array
 from mpa._reading import inputs, words
-from mpa._reading.inputs import Number, Seed, Whole
-from mpa._reading.words import Word
-from mpa._runtime import timings
+from mpa._reading.inputs import Number, Parameter, Seed, Whole, Wholes
+from mpa._reading.words import Label, Word
+from mpa._runtime import timings, timings_line
 from mpa._runtime.budget import Budget, Cost
+from mpa._states.lattice import Lattice
 from mpa._states.system import counts_text
 
 _ROUNDING = Fraction(1, 2**50)
+_NO_LIMIT = 2**62  # to the number of sites that a label can hold
 
 
-class Line:
+class Line(Model):
     """The ergodic, translation-invariant stationary law of the multi-type ASEP on the integers.
 
     Parameters
@@ -30,10 +35,18 @@ class Line:
     q
         A finite number ≥ 0, or text such as "1/3".
 
+    Notes
+    -----
+    The law is the same from every site, so no answer depends on `start`. Sites and distances may be
+    negative.
+
     Examples
     --------
-    >>> Line(["1/5", "3/10"], q="2/5").probability([2, 1], exact=True)
+    >>> line = Line(["1/5", "3/10"], q="2/5")
+    >>> line.probability([2, 1], exact=True)
     Fraction(21, 500)
+    >>> line.correlation([1, 100]).shape
+    (2, 3, 3)
     """
 
     def __init__(self, densities: Sequence[Number] | Array, *, q: Number) -> None:
@@ -55,19 +68,22 @@ class Line:
 
     @property
     def densities(self) -> tuple[float | Fraction, ...]:
+        """Those of the types 1..N, as they were given."""
         return tuple(each.shown for each in self._given)
 
-    @property
-    def q(self) -> float | Fraction:
-        return self._q.shown
+    @cached_property
+    def _lattice(self) -> Lattice:
+        supply = np.where([each > 0 for each in self._densities], _NO_LIMIT, 0)
+        return Lattice("line", 0, supply, self._reverse)
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Line):
-            return NotImplemented
-        return (self._densities, self._q.value) == (other._densities, other._q.value)
+    def _local_law(self, exact: bool, budget: Budget) -> LineLaw:
+        return LineLaw(self._thresholds, self._plain_q, exact, budget)
 
-    def __hash__(self) -> int:
-        return hash((*self._densities, self._q.value))
+    def _parameters(self) -> Iterable[tuple[str, Parameter]]:
+        return [("q", self._q), *(("density", each) for each in self._given)]
+
+    def _key(self) -> tuple[object, ...]:
+        return (*self._densities, self._q.value)
 
     def __repr__(self) -> str:
         return f"Line({counts_text([each.literal for each in self._given])}, q={self._q.literal})"
@@ -95,30 +111,116 @@ class Line:
 
         Nothing is truncated. The float is within `error_bound(word)` of the exact value.
         """
-        labels = words.with_holes(words.read_one(word), len(self._given))
-        budget, q = Budget(max_memory, max_seconds), self._plain_q
-        if exact:
-            self._q.require_exact("q")
-            for each in self._given:
-                each.require_exact("density")
-        if not np.isin(labels, self._labels).all():
+        labels = self._lattice.pattern(word, None)
+        law = self._local_law(self._exact(bool(exact)), Budget(max_memory, max_seconds))
+        if labels is None:
             return Fraction(0) if exact else 0.0
-        plain = np.searchsorted(self._labels, labels[::-1] if self._reverse else labels).tolist()
-        cost = cylinders.cost(self._thresholds, plain, q, exact)
-        budget.require(cost, f"This word of {len(plain)} sites", "use a shorter one or sample()")
-        return cylinders.probability(self._thresholds, plain, q, exact)
+        return law.pattern(labels, relative=True)
 
     def error_bound(self, word: Word) -> float:
         """A bound on the relative error of `probability(word)`, unless that is below 1e-280.
 
         All terms are positive, and each site adds fewer than nine roundings.
         """
-        return 1e-15 * max(1, len(words.read_one(word)))
+        return two_types.SITE_ERROR * max(1, len(words.read_one(word)))
+
+    def profile(
+        self,
+        label: Label | str,
+        distances: Wholes,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> Array:
+        """The law of the label at each distance from a site that holds a given label.
+
+        Parameters
+        ----------
+        label
+            The label at site 0. Its density must be positive.
+        distances
+            Whole numbers of either sign.
+
+        Returns
+        -------
+        ndarray
+            R[n, b−1] = P(η_d = b | η_0 = label) for the n-th distance d, to an absolute 1e-12. It
+            has a last column for the holes only if the line has holes.
+
+        Examples
+        --------
+        >>> Line([0.25, 0.25], q=0.2).profile(2, [-1, 1]).round(4).tolist()
+        [[0.25, 0.35, 0.4], [0.15, 0.35, 0.5]]
+        """
+        return self._profile(label, 0, distances, exact, Budget(max_memory, max_seconds))
+
+    def currents(self, *, exact: bool = False) -> Array:
+        """The mean net number of particles that cross a bond to the right in unit time.
+
+        Returns
+        -------
+        ndarray
+            One entry for each type 1..N. If the types up to n have the density u, they together
+            carry (q − 1) u (1 − u).
+
+        Examples
+        --------
+        >>> Line([0.25, 0.25], q=0.2).currents().tolist()
+        [-0.15, -0.05]
+        """
+        kind = object if self._exact(exact) else float
+        totals = itertools.accumulate(self._densities[:-1], initial=Fraction(0))
+        together = [(self._q.value - 1) * u * (1 - u) for u in totals]
+        return np.array([after - before for before, after in itertools.pairwise(together)], kind)
+
+    def shock(
+        self,
+        distances: Wholes,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> Array:
+        """The stationary shock of one type, seen from the second-class particle that marks it.
+
+        The line must have two types. The shock joins the density λ of type 1 to the density μ of
+        both types together. For q < 1 it has μ on its left, and for q > 1 on its right. At q = 1
+        there is no shock, and the result is the limit (λ + μ)/2 from either side.
+
+        Parameters
+        ----------
+        distances
+            From the marker, as whole numbers of either sign.
+
+        Returns
+        -------
+        ndarray
+            The density of particles at each distance, to an absolute 1e-13. It is 0 at the marker.
+
+        Examples
+        --------
+        >>> Line([0.25, 0.25], q=0.2).shock([-100, 0, 1, 2, 100]).round(6).tolist()
+        [0.5, 0.0, 0.208333, 0.217742, 0.25]
+        """
+        exact = self._exact(exact)
+        budget = Budget(max_memory, max_seconds)
+        if len(self._given) != 2 or not self._densities[1]:
+            raise ValueError(
+                "a shock needs densities of two types, of which the second is positive; for one "
+                f"between the densities a < b use Line([a, b - a], q=...), not {self!r}"
+            )
+        given = _listed(distances, "distances")
+        cost = self._table_cost(_length(given), 2, exact)
+        budget.require(cost, "This shock", "ask for less at a time")
+        plain = self._lattice.distances(0, given, "each distance")
+        lam, mu = itertools.accumulate(self._densities[:2])
+        return shock.profile(lam, mu, self._plain_q, plain, exact, budget)
 
     def queue_lengths(
         self, queue: Whole = 1, *, max_memory: float | None = None, max_seconds: float | None = None
     ) -> Array:
-        """π_0, π_1, ... of `pirecursion`, as far as leaves out less than 1e-16.
+        """π_0, π_1, ... of Martin's equation (6.5), as far as leaves out less than 1e-16.
 
         This is the law of the number of customers in queue n = 1..N−1, whose arrivals have the rate
         λ_1 + ... + λ_n and services λ_1 + ... + λ_(n+1). For q > 1 it is that at 1/q.
@@ -148,10 +250,13 @@ class Line:
         With up to two types the window is exact. With more it is within 1e-12 of the stationary
         law in total variation, by a burn-in that grows like 1/λ² for a rare type.
         """
-        length, generator = inputs.whole(length, "length"), inputs.random_generator(rng)
-        budget, inner, q = Budget(max_memory, max_seconds), self._thresholds[1:-1], self._plain_q
+        length = inputs.whole(length, "length")
+        generator = inputs.random_generator(rng)
+        budget = Budget(max_memory, max_seconds)
+        inner = self._thresholds[1:-1]
+        q = self._plain_q
         size = min(length, 10**300)
-        planning = len(inner) ** 2 * 200 * timings.PYTHON_STEP * (q != 1)
+        planning = 0 if q == 1 else len(inner) ** 2 * timings_line.SETTLING_TIME
         least = Cost(size * 2 * timings.FRESH_ENTRY + planning, 24.0 * size)
         budget.require(least, f"A window of {length:,} sites", "take a shorter one")
         if q == 1 or not inner:
