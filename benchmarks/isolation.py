@@ -26,7 +26,7 @@ import numpy as np
 import psutil
 
 import mpa
-from mpa._runtime import child, jit
+from mpa._runtime import child, deadline, jit
 from mpa._runtime.budget import Budget, Cost
 
 from timing import forget, names
@@ -129,13 +129,13 @@ class _Child:
         compile_kernel = jit._compile
 
         def compiling(*arguments: Any) -> Any:
-            self.found.compiled = True
             left = signal.setitimer(signal.ITIMER_PROF, 0)[0]
             kernel = compile_kernel(*arguments)
             signal.setitimer(signal.ITIMER_PROF, left)
             return kernel
 
         before = _reset_peak()
+        compiled_before = _compiling_seconds()
         self.start = _Start(time.perf_counter(), time.process_time())
         self.report()
         signal.setitimer(signal.ITIMER_PROF, self.seconds)
@@ -149,6 +149,7 @@ class _Child:
         self.found.cpu = time.process_time() - self.start.cpu
         self.found.memory = max(0.0, _peak() - before)
         self.found.finished = True
+        self.found.compiled = _compiling_seconds() > compiled_before + 1e-3
 
     def require(self, cost: Cost, job: str, instead: str) -> None:
         """Record the largest estimate. A job past the limit is tried briefly all the same."""
@@ -164,6 +165,11 @@ class _Child:
 
     def report(self) -> None:
         self.sender.send((self.found, self.start))
+
+
+def _compiling_seconds() -> float:
+    """How long the clock of the deadlines has stood still."""
+    return deadline.clock.source() - deadline.clock.now()
 
 
 def _reset_peak() -> float:
