@@ -97,7 +97,9 @@ class Draw(random.Random):
         return f"macdonald.asep({self.sample(parts, len(parts))}, {parameters})"
 
     def point(self) -> str:
-        return self.choice(["q='2/5', t='1/3'", "q=0.3, t=0.999", "q=1, t='1/3'", "q=0, t=0"])
+        return self.choice(
+            ["q='2/5', t='1/3'", "q=0.3, t=0.999", "q=1, t='1/3'", "q=0, t=0", "q=0, t=0.5"]
+        )
 
     def _text(self, counts: list[int]) -> str:
         if len(counts) <= 12:
@@ -143,7 +145,7 @@ FAMILIES: dict[str, Callable[[Draw], str]] = {
     "weighted-word": lambda d: d.by_word(d.weighted(d.counts(4, 300)), d.exact),
     "weighted-sample": lambda d: f"r = {d.weighted(d.counts(300, 3000))}; r.sample({d.size(1, 1e5)}, 0)",
     "weighted-densities": lambda d: f"r = {d.weighted(d.counts(300, 1000))}; r.densities({d.exact})",
-    "macdonald-terms": lambda d: f"{d.polynomial(8, 12, d.point())}.terms()",
+    "macdonald-terms": lambda d: f"{d.polynomial(10, 12, d.point())}.terms()",
     "macdonald-symbols": lambda d: f"{d.polynomial(6, 10, d.choice(['', 'q=1', 't=0.5']))}.terms()",
     "macdonald-value": lambda d: f"{d.polynomial(12, 30)}(range(1, {d.sites + 1}), {d.point()})",
     "macdonald-limit": lambda d: f"{d.polynomial(8, 12, 'q=1')}([1] * {d.sites}, t={d.choice([1, -1])})",

@@ -21,6 +21,7 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import numpy as np
 import psutil
@@ -140,9 +141,9 @@ class _Child:
         self.report()
         signal.setitimer(signal.ITIMER_PROF, self.seconds)
         # This process is thrown away, so nothing needs to be put back.
-        Budget.require = self.require
-        jit._compile = compiling
-        child.call = lambda task, arguments, workers: task(*arguments)
+        mock.patch.object(Budget, "require", self.require).start()
+        mock.patch.object(jit, "_compile", compiling).start()
+        mock.patch.object(child, "call", lambda task, arguments, workers: task(*arguments)).start()
         call()
         signal.setitimer(signal.ITIMER_PROF, 0)
         self.found.wall = time.perf_counter() - self.start.wall

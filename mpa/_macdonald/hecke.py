@@ -62,29 +62,40 @@ def most_terms(parts: Parts, point: Point) -> float:
 
 
 def _q_is_zero(point: Point) -> bool:
-    """Then F is one monomial until its parts leave their decreasing order."""
+    """Then F is the one monomial x^μ for decreasing μ, and no column need be added."""
     return point.q is not None and point.q.value == 0
+
+
+def _last_moves(parts: Parts) -> int:
+    """The number of T_i that take the sorted parts to these."""
+    return sum(map(len, _passes(parts)))
+
+
+def coefficient_size(parts: Parts, point: Point) -> Size:
+    if _q_is_zero(point):
+        return Size.over(point, [(0, 1)] * min(_last_moves(parts), 10**6))
+    return Size.over(point, binomials(shapes.shape_of(parts)))
 
 
 def _visits(parts: Parts, point: Point) -> float:
     """About how many monomials pass through a T_i. They grow like a volume as columns are added."""
     shape = shapes.shape_of(parts)
-    last_moves = sum(map(len, _passes(parts)))
-    all_moves = weighted_moves = 1.0 + last_moves
+    typical = timings.HECKE_VISIT_RATIO * most_terms(parts, point)
+    last_moves = _last_moves(parts)
+    if _q_is_zero(point):  # each T_i multiplies the monomials, so only the last few meet many
+        return 1 + last_moves + typical * min(last_moves, len(parts) / 2)
+    visits = (1 + last_moves) * (1 + typical)
     for inner, cells in _columns(shape):
         moves = 1 + shapes.length(inner) * (len(shape) - cells)
-        all_moves += moves
-        weighted_moves += moves * ((inner[0] + 1) / shape[0]) ** (len(shape) - 1)
-    if _q_is_zero(point):
-        # Each T_i multiplies the monomials, so only the last few meet many.
-        weighted_moves = min(last_moves, len(parts) / 2)
-    return all_moves + timings.HECKE_VISIT_RATIO * most_terms(parts, point) * weighted_moves
+        share = ((inner[0] + 1) / shape[0]) ** (len(shape) - 1)
+        visits += moves * (1 + share * typical)
+    return visits
 
 
 def cost(parts: Parts, point: Point) -> Cost:
     """The cost of `expand`."""
     shape = shapes.shape_of(parts)
-    size = Size.over(point, binomials(shape))
+    size = coefficient_size(parts, point)
     operations = 4.0  # on elements, for each monomial in `exchange`
     if point.q is not None:
         operations += shape[0] * height(point.q.value) / timings.HECKE_POWER_RATIO
@@ -98,21 +109,31 @@ def cost(parts: Parts, point: Point) -> Cost:
 def expand(parts: Parts, numbers: Exact) -> tuple[Terms, list[Element]]:
     """The numerators of F for parts that include a zero, and the factors of their denominator."""
     shape = shapes.shape_of(parts)
-    sites = len(parts)
-    spare = numbers.t.bottom**sites  # lets a run of T_i divide by the bottom of t
-    f = {(0,) * sites: numbers.one * spare}
     with Workers("expanding", _visits(parts, numbers.point)) as workers:
-        for inner, cells in _columns(shape):
-            for j in reversed(range(shapes.length(inner))):
-                larger = inner.index(inner[j])
-                moved = inner[j + 1 :].count(inner[j])  # equal parts that have passed already
-                zeros = range(j, j + sites - cells)
-                f = _pass_zeros(f, zeros, inner[j], cells - larger - moved, numbers, workers)
-            f = _add_column(f, sites - cells, numbers)
+        if _q_is_zero(numbers.point):
+            below = [numbers.t.bottom ** _last_moves(parts)]  # each T_i divides by it once
+            f = {shape: numbers.product(below)}
+        else:
+            f, below = _decreasing(shape, numbers, workers)
         for run in _passes(parts):
             for i in run:
                 f = exchange(f, i, numbers)
                 workers.advance(len(f))
+    return f, below
+
+
+def _decreasing(shape: Parts, numbers: Exact, workers: Workers) -> tuple[Terms, list[Element]]:
+    """The same for decreasing parts, a column at a time."""
+    sites = len(shape)
+    spare = numbers.t.bottom**sites  # lets a run of T_i divide by the bottom of t
+    f = {(0,) * sites: numbers.one * spare}
+    for inner, cells in _columns(shape):
+        for j in reversed(range(shapes.length(inner))):
+            larger = inner.index(inner[j])
+            moved = inner[j + 1 :].count(inner[j])  # equal parts that have passed already
+            zeros = range(j, j + sites - cells)
+            f = _pass_zeros(f, zeros, inner[j], cells - larger - moved, numbers, workers)
+        f = _add_column(f, sites - cells, numbers)
     return f, [spare, *(numbers.binomial(a, b) for a, b in binomials(shape))]
 
 

@@ -52,8 +52,9 @@ class Index(NamedTuple):
 
     def size(self, point: Point) -> Size:
         """Of a coefficient."""
-        binomials = branching.binomials if self.symmetric else hecke.binomials
-        return Size.over(point, binomials(self.shape))
+        if self.symmetric:
+            return Size.over(point, branching.binomials(self.shape))
+        return hecke.coefficient_size(self.core, point)
 
     def most_terms(self, point: Point, in_full: bool) -> float:
         """A bound on the number of terms: all of them, or those that are computed."""

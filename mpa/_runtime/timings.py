@@ -11,7 +11,7 @@ PYTHON_STEP = 1e-6  # a turn of a short loop
 ARRAY_CALL = 1e-5  # a call of NumPy on a small array
 ARRAY_ENTRY = 3e-9  # an entry in one pass of NumPy
 FRESH_ENTRY = 1e-8  # an entry of an array that is built or copied out of order
-FRESH_BYTE = 3e-10  # a byte that the system has to map before its first use
+FRESH_BYTE = 5e-10  # a byte that the system has to map before its first use
 SPARSE_CALL = 1e-4  # a call of scipy.sparse or opt_einsum
 SPARSE_ENTRY = 3e-8  # an entry of a sparse matrix that is built
 BLAS_PRODUCT = 5e-11  # a multiplication and addition in a dense product
@@ -73,7 +73,8 @@ QUEUES_CHANCE = 9e-6  # an exact chance that an arrival takes a service
 QUEUES_WEIGHT = 3e-7  # a site weight in the product for a set of services
 QUEUES_ROW_BYTES = 40  # the indices that go with a word of waiting arrivals
 QUEUES_INTEGER_BYTES = 50  # a Python integer in an array, beside its digits
-QUEUES_PEAK_RATIO = 6  # of all matrices of chances that are held at once to the largest
+QUEUES_PASS_RATIO = 3  # the passes over a matrix for each service that an arrival may take
+QUEUES_PEAK_RATIO = 7  # of all matrices of chances that are held at once to the largest
 
 # Macdonald polynomials. An element is an integer, or a polynomial in q and t.
 ELEMENT_INTEGER = 1.5e-7  # a sum of two integers, or a product or quotient with a small one

@@ -20,6 +20,8 @@ Probability: TypeAlias = Decimal | Fraction
 Evaluator: TypeAlias = Callable[[Array], Probability]
 
 LEAST_ACCURATE = 1e-280  # below this, an entry of a table in floats may have lost digits
+# A sum of n nearly equal floats, taken one by one, is off by some 3e-17 n: its roundings add up.
+LONGEST_SUM = 20_000
 
 
 @dataclasses.dataclass(frozen=True)

@@ -152,7 +152,7 @@ def _tabulating_cost(solver: ByWord, job: Job) -> Cost:
     """The cost of a whole law that is made word by word."""
     words = solver.cost(job, job.stored + 1)
     table = layout_cost(job.ring.counts, cyclic=job.cyclic)
-    each = timings.FRACTION_BYTES + job.ring.sites
+    each: float = timings.FRACTION_BYTES + job.ring.sites
     if job.exact:
         each += 3 * job.bits / 8  # a fraction, and its numerator over the common denominator
     memory = words.memory + table.memory + job.stored * each

@@ -17,9 +17,9 @@ from mpa._numbers import q_numbers
 from mpa._numbers.arrays import Array
 from mpa._queues import rules
 from mpa._runtime import deadline, timings
-from mpa._runtime.budget import Cost
+from mpa._runtime.budget import Cost, out_of_reach
 from mpa._runtime.workers import Workers, spans
-from mpa._solvers.job import Job, Table, stored_words, table_of
+from mpa._solvers.job import LONGEST_SUM, Job, Table, stored_words, table_of
 from mpa._states import enumeration, formulas
 from mpa._states.layout import Layout, layout_cost
 from mpa._states.system import Counts
@@ -76,14 +76,16 @@ class _Prices(NamedTuple):
     @classmethod
     def of(cls, job: Job) -> "_Prices":
         if not job.exact:
-            return cls(timings.ARRAY_ENTRY, 8.0, timings.PYTHON_STEP)
+            return cls(timings.QUEUES_PASS_RATIO * timings.ARRAY_ENTRY, 8.0, timings.PYTHON_STEP)
         bits = job.bits
-        seconds = timings.INTEGER_ENTRY + bits * timings.INTEGER_BIT
+        seconds = timings.QUEUES_PASS_RATIO * (timings.INTEGER_ENTRY + bits * timings.INTEGER_BIT)
         return cls(seconds, timings.QUEUES_INTEGER_BYTES + bits / 8, timings.QUEUES_CHANCE)
 
 
 def cost(job: Job) -> Cost:
     counts = job.ring.counts
+    if not job.exact and job.ring.types > 1 and job.ring.sites > LONGEST_SUM:
+        return out_of_reach(f"its sums in floats lose digits on more than {LONGEST_SUM:,} sites")
     table = layout_cost(counts, cyclic=job.cyclic)
     words = formulas.rough_configurations(counts)
     if words > _HOPELESS or job.ring.sites > _MOST_SITES:
@@ -109,13 +111,14 @@ def _line_cost(counts: Counts, cyclic: bool, prices: _Prices) -> Cost:
         # Making the move, and then applying it for each set of services.
         seconds += (rows + columns * choices) * timings.PYTHON_STEP
         seconds += masks * services * (free + 3) * prices.chance_seconds
-        seconds += sets * rows * columns * (choices + 1) * prices.entry_seconds * min(sites, 3)
+        seconds += sets * rows * columns * (choices + 1) * prices.entry_seconds
         seconds += 2 * sites * choices * timings.ARRAY_CALL
         moves += rows * timings.QUEUES_ROW_BYTES
         moves += 8 * 2 * services * (columns * choices + masks * services)
         batch = max(rows * columns, min(sets * rows * columns, _BATCH))
         peak = max(peak, moves + timings.QUEUES_PEAK_RATIO * batch * prices.entry_bytes)
-    return Cost(seconds, peak)
+    slots = sets * rough(counts[:-1]) * sites * timings.LAYOUT_SITE  # of the finished words
+    return Cost(seconds + slots + peak * timings.FRESH_BYTE, peak)
 
 
 def solve(job: Job) -> Table:

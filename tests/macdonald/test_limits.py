@@ -188,3 +188,16 @@ def test_a_long_value_beside_a_symbol(given, later):
     terms = symmetric((4, 2, 0), **long).terms("m")
     both = symmetric((4, 2, 0), **long, **third).terms("m")
     assert {parts: each(**third) for parts, each in terms.items()} == both
+
+
+def test_the_estimate_knows_the_length_of_the_look_for_a_pole():
+    """With t as a symbol, this value takes some 5 s and 145 MB."""
+    f = asep(range(7), q=1)
+    assert 1.45e8 < f.cost([1] * 7, t=1).memory < 1.45e9
+    with pytest.raises(mpa.TooLargeError, match=r"estimated.*max_memory.*max_seconds"):
+        f([1] * 7, t=1, max_seconds=1, max_memory=5e7)
+
+
+def test_few_terms_at_q_zero_are_not_refused():
+    parts = range(14, -1, -1)
+    assert asep(parts, q=0, t="1/3").terms(max_seconds=5) == {tuple(parts): 1}

@@ -170,3 +170,12 @@ def test_counts_of_monomials(shape):
     for mu, (q, t) in itertools.product(orbit(shape), [(Q, T), (0, T), (0, 0), (Q, 1)]):
         assert len(asep(mu, q, t).terms()) <= hecke.most_terms(mu, Point().updated(q, t)) + 1e-9
     assert hecke.most_terms(shape, Point().updated(0, T)) == 1
+
+
+@pytest.mark.parametrize("shape", [(4, 2, 1, 0), (3, 3, 1, 0, 0)])
+def test_the_short_way_at_q_zero(shape):
+    for mu in orbit(shape):
+        values = {powers: c(q=0, t=T) for powers, c in asep(mu).terms().items()}
+        expected = {powers: value for powers, value in values.items() if value}
+        assert asep(mu, 0, T).terms() == expected
+        assert {powers: c(t=T) for powers, c in asep(mu, 0).terms().items()} == expected

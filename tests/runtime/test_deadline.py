@@ -150,3 +150,23 @@ def test_a_class_has_its_public_methods_marked(fake):
         Slow().whole(max_seconds=-1)
     assert Slow.whole.__doc__ == "Its own words."
     assert "max_seconds" in inspect.signature(Slow.whole).parameters
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "Ring([1] * 6, q=0.5).distribution(max_seconds=9)",
+        "Ring([1] * 6, q='1/2').distribution(exact=True, max_seconds=9)",
+        "Ring([1] * 6, q=0.5).distribution(method='queues', max_seconds=9)",
+        "Ring([1] * 6, q=0.5).distribution(method='generator', max_seconds=9)",
+        "Ring([1] * 4, q=0.1).probability('1234', method='sparse', max_seconds=9)",
+        "Ring([1] * 6, q=0.5).sample(100, max_seconds=9)",
+        "rational_functions([1] * 4, max_seconds=9)",
+        "macdonald.asep((0, 1, 2)).terms(max_seconds=9)",
+        "macdonald.symmetric((2, 1, 0))([1, 2, 3], 2, 3, max_seconds=9)",
+    ],
+)
+def test_public_calls_stop_on_a_slow_machine(call, monkeypatch):
+    monkeypatch.setattr(deadline.clock, "source", itertools.count(step=100).__next__)
+    with pytest.raises(mpa.TooLargeError, match="stopped after"):
+        eval(f"mpa.{call}")

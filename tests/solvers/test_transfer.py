@@ -14,7 +14,7 @@ from mpa._numbers.arithmetic import Numbers
 from mpa._runtime.budget import Budget
 from mpa._runtime.workers import Workers
 from mpa._solvers.job import Job
-from mpa._solvers.transfer import exchange, method, modular, plain, rotation, route, run
+from mpa._solvers.transfer import exchange, method, modular, plain, planning, rotation, route, run
 from mpa._states import enumeration, subsets
 from mpa._states.layout import Layout
 from mpa._states.system import Plain
@@ -315,3 +315,18 @@ def test_the_number_of_threads_changes_nothing(monkeypatch):
 def test_bound_on_coefficients_is_their_sum(counts):
     sums = {sum(top) for _, top in mpa.rational_functions(counts).items()}
     assert sums == {modular.coefficient_bound(counts)}
+
+
+@pytest.mark.parametrize("counts", [(1, 1, 1998), (1998, 1, 1)])
+def test_a_long_ring_takes_a_route_without_long_sums(counts, monkeypatch):
+    monkeypatch.setattr(route, "LONGEST_SUM", 1000)
+    monkeypatch.setattr(planning, "cheapest", planning.cheapest.__wrapped__)
+    word = np.random.default_rng(0).permutation(np.repeat([1, 2, 3], counts))
+    words = [word, np.sort(word), np.sort(word)[::-1]]
+    ring = mpa.Ring(counts, q="3/10")
+    found = ring.probability(words, method="transfer")
+    mirrored = words if counts[0] == 1 else 4 - np.array(words)[:, ::-1]
+    exact = mpa.Ring((1, 1, 1998), q="3/10").probability(mirrored, method="ordering", exact=True)
+    assert_allclose(found, exact.astype(float), rtol=2e-15)
+    with pytest.raises(mpa.TooLargeError, match="lose digits"):
+        mpa.Ring([1, 1], 30_000, q=0.3).distribution(method="queues")

@@ -8,6 +8,7 @@ same law and may need far fewer steps, so a route can lead there instead.
 import math
 from typing import NamedTuple
 
+from mpa._solvers.job import LONGEST_SUM
 from mpa._solvers.transfer import exchange
 from mpa._states import formulas
 from mpa._states.layout import Layout
@@ -51,6 +52,9 @@ def routes(counts: Counts, cyclic: bool) -> list[Route]:
     if counts != counts[::-1]:
         images.append((counts[::-1], True))
     found = [Route(*image, first, cyclic) for image in images for first in firsts]
+    if cyclic and len(counts) == 3:
+        # A sum has a term for each particle of type 1. With more labels, no such ring is in reach.
+        found = [route for route in found if route.counts[0] <= LONGEST_SUM] or found
     return sorted(found, key=lambda route: sum(ring[-1] for ring in route.rings[1:]))
 
 
