@@ -18,6 +18,7 @@ from mpa._models.weighted_ring import WeightedRing
 from mpa._queues.diagrams import Diagram
 from mpa._queues.queue import Queue
 from mpa._reading.rows import read_configurations
+from mpa._reading.trajectory import Trajectory, read_trajectory
 from mpa._reading.words import translate
 from mpa._results.distribution import Distribution
 from mpa._results.loading import load
@@ -42,6 +43,7 @@ __all__ = [
     "Report",
     "Ring",
     "TooLargeError",
+    "Trajectory",
     "TruncationWarning",
     "WeightedRing",
     "alternative_matrices",
@@ -56,6 +58,7 @@ __all__ = [
     "rational_functions",
     "rational_marginal",
     "read_configurations",
+    "read_trajectory",
     "site_block",
     "site_matrices",
     "translate",

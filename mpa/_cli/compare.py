@@ -4,16 +4,13 @@ import warnings
 from argparse import Namespace
 from typing import Any
 
-import mpa
-from mpa._cli import flags, output, reading, times
+from mpa._cli import flags, output, reading
 from mpa._cli.flags import BUDGET, EXAMPLE, RING, flag, limits, ring_of
-from mpa._numbers.arrays import Array
 from mpa._reading import inputs
 from mpa._validation.fit.verdict import DependenceWarning
 
 _FLAGS = {
     **reading.FLAGS,
-    **times.FLAGS,
     "level": flag(
         "reject --samples if their p-value is below this (default: 0.001)",
         "P",
@@ -24,7 +21,7 @@ _FLAGS = {
 
 
 def register(group: Any) -> None:
-    names = f"{RING} samples {reading.HOW} {times.HOW} seed level {BUDGET}"
+    names = f"{RING} samples {reading.HOW} {reading.WHEN} seed level {BUDGET}"
     flags.add(group, compare, names, EXAMPLE, _FLAGS)
 
 
@@ -39,20 +36,10 @@ def compare(options: Namespace) -> int:
     if options.samples is None:
         report = ring.cross_check(options.seed, quiet=True, **limits(options))
         return output.verdict(report, report.ok)
-    samples = reading.read_samples(ring, options)
-    with warnings.catch_warnings(action="ignore", category=DependenceWarning):  # the fit says it
-        fit = _fit(ring, samples.words, times.reading(ring, samples, options), options)
+    # The fit says so itself if rows that are taken as independent are not.
+    quiet = warnings.catch_warnings(action="ignore", category=DependenceWarning)
+    with reading.printing_notes(), quiet:
+        fit = ring.goodness_of_fit(reading.samples(options), **limits(options))
     passed = fit.pvalue >= level
     last = f"{'ok: not rejected' if passed else 'FAILED: rejected'} at level {level:g}"
     return output.verdict(f"{fit}\n{last}", passed)
-
-
-def _fit(ring: mpa.Ring, words: Array, how: times.Reading, options: Namespace) -> mpa.Fit:
-    return ring.goodness_of_fit(words, **how._asdict(), **limits(options))
-
-
-def drawable(ring: mpa.Ring, options: Namespace) -> Array | mpa.Fit:
-    """What `plot.comparison` takes for --samples: independent rows, or the fit of a trajectory."""
-    samples = reading.read_samples(ring, options)
-    how = times.reading(ring, samples, options)
-    return samples.words if how.independent else _fit(ring, samples.words, how, options)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from mpa import plot
-from mpa._cli import compare, flags, output, reading, times
+from mpa._cli import flags, output, reading
 from mpa._cli.flags import EXAMPLE, RING, require_folder, ring_of
 from mpa._results.archive import replacing
 from mpa._runtime.extras import require
@@ -26,11 +26,10 @@ def register(group: Any) -> None:
         (correlation, f"{RING} distance", "--counts 1x20 --q 0.3"),
         (profile, f"{RING} label!", "--counts 100,1 --sites 200 --q 0.5 --label 2"),
         (probabilities, "counts! sites word", "--counts 1,1,1 --sites 4"),
-        (comparison, f"{RING} size seed samples {reading.HOW} {times.HOW}", EXAMPLE),
+        (comparison, f"{RING} size seed samples {reading.HOW} {reading.WHEN}", EXAMPLE),
         (truncation, f"{RING} word", EXAMPLE),
     ]:
-        own = reading.FLAGS | times.FLAGS
-        flags.add(kinds, draw, f"{names} output", f"{example} -o figure.pdf", own)
+        flags.add(kinds, draw, f"{names} output", f"{example} -o figure.pdf", reading.FLAGS)
 
 
 def _saved(draw: Callable[[Namespace], Any]) -> Callable[[Namespace], int]:
@@ -89,7 +88,8 @@ def comparison(options: Namespace) -> Any:
     """Samples against the exact law: those of --samples, or 10,000 from the queues."""
     ring = ring_of(options)
     if options.samples is not None:
-        return plot.comparison(ring, compare.drawable(ring, options))
+        with reading.printing_notes():
+            return plot.comparison(ring, reading.samples(options))
     size = _SAMPLES if options.size is None else options.size
     return plot.comparison(ring, ring.sample(size, options.seed))
 

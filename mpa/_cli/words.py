@@ -1,5 +1,7 @@
 """The command for single configurations, each of which brings its own ring."""
 
+import functools
+import itertools
 from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
@@ -9,7 +11,11 @@ import numpy as np
 import mpa
 from mpa._cli import flags, output, reading
 from mpa._numbers.arrays import Array
-from mpa._reading import inputs, rows, words
+from mpa._reading import inputs, mixed, rows
+from mpa._reading.formats.sources import Use
+from mpa._reading.options import checked
+from mpa._runtime import timings_reader
+from mpa._runtime.budget import Budget
 
 
 def register(group: Any) -> None:
@@ -28,47 +34,35 @@ def probability(options: Namespace) -> int:
     inputs.parameter(options.q, "q")
     if bool(options.words) == (options.file is not None):
         raise ValueError("give either words, such as 123. or '1 2 3 0', or --file FILE")
-    given = (
-        rows.from_words(options.words)
-        if options.words
-        else reading.read_rows(options.file, options)
-    )
+    budget = Budget(**flags.limits(options))
+    given = rows.from_words(options.words) if options.words else _read(options, budget)
     if len(given.lengths) > 1 and given.lengths.max() == 1:
         output.tell("note: each word has one site; write a configuration as one row, or in quotes")
-    given.require_plausible()
-    texts, values = np.empty((2, len(given.lengths)), object)
-    for numbers, batch in given.by_length():
-        batch = _with_holes(batch)
-        texts[numbers] = output.joined(batch, " ")
-        for members in _same_counts(batch):
-            values[numbers[members]] = _values(batch[members], options)
-    lines = zip(texts, values, strict=True)
+    stretches = mixed.evaluate(given, functools.partial(_values, options), budget)
+    lines = itertools.chain.from_iterable(map(_lines, stretches))
     output.configurations(options.format, {"q": options.q}, "", ["probability"], lines)
     return 0
 
 
-def _with_holes(batch: Array) -> Array:
-    largest = batch.max(axis=1, keepdims=True).astype(words.label_type(int(batch.max()) + 1))
-    return np.where(batch, batch, largest + 1)
+def _read(options: Namespace, budget: Budget) -> rows.Rows:
+    said = checked(**reading.keywords(options, reading.HOW))
+    with reading.printing_notes():
+        found = rows.read(options.file, budget, said, Use(row_seconds=timings_reader.PRINTED_ROW))
+        rows.vet(found, said)
+    return found
 
 
-def _distinct(batch: Array) -> tuple[Array, Array]:
-    """The first of each distinct row, and for each row which of them it is."""
-    narrow = np.ascontiguousarray(batch, np.min_scalar_type(batch.max()))
-    keys = narrow.view(f"S{narrow.itemsize * batch.shape[1]}").ravel()
-    return np.unique(keys, return_index=True, return_inverse=True)[1:]
+def _values(options: Namespace, counts: Array, batch: Array) -> list[str]:
+    """The probabilities of words with these counts, as text."""
+    ring, settings = mpa.Ring(counts, q=options.q), flags.solver(options)
+    method = settings.pop("method")
+    found = ring._values(batch, method, ring._job(**settings))
+    return [output.value(each, options.format) for each in found.tolist()]
 
 
-def _same_counts(batch: Array) -> Iterator[Array]:
-    groups = _distinct(np.sort(batch, axis=1))[1]
-    order = np.argsort(groups, kind="stable")
-    return iter(np.split(order, np.flatnonzero(np.diff(groups[order])) + 1))
-
-
-def _values(batch: Array, options: Namespace) -> Array:
-    """The probabilities of words with the same counts, as text."""
-    ring, settings = mpa.Ring(np.bincount(batch[0])[1:], q=options.q), flags.solver(options)
-    method, job = settings.pop("method"), ring._job(**settings)
-    first, which = _distinct(batch)
-    found = ring._values(batch[first], method, job).tolist()
-    return np.array([output.value(each, options.format) for each in found], object)[which]
+def _lines(stretch: list[mixed.Piece]) -> Iterator[tuple[str, str]]:
+    """Words of several lengths, back in the order in which they came."""
+    order = np.argsort(np.concatenate([piece.rows for piece in stretch]), kind="stable")
+    texts = [text for piece in stretch for text in output.joined(piece.words, " ")]
+    values = np.concatenate([piece.values for piece in stretch])
+    return zip(np.array(texts, object)[order].tolist(), values[order].tolist(), strict=True)

@@ -2,13 +2,16 @@
 
 from numpy.typing import ArrayLike
 
+from mpa._reading.trajectory import Trajectory
 from mpa._reading.words import Words
 from mpa._runtime.budget import Budget
+from mpa._runtime.deadline import budgeted
 from mpa._states.system import Frame, Plain
 from mpa._validation import fit
 from mpa._validation.fit import Fit
 
 
+@budgeted
 class Testable:
     """A model against which the output of a simulator can be tested."""
 
@@ -17,20 +20,22 @@ class Testable:
 
     def goodness_of_fit(
         self,
-        samples: Words,
+        samples: Words | Trajectory,
         *,
-        independent: bool = True,
+        independent: bool | None = None,
         weights: ArrayLike | None = None,
         runs: ArrayLike | None = None,
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Fit:
-        """Test whether an (n, L) array of a simulator's output has this ring's stationary law.
-
-        Print the result for the pairs of neighbours that are most off, and the likely mistake.
+        """Test whether the output of a simulator has this model's stationary law.
 
         Parameters
         ----------
+        samples
+            An (n, L) array, a DataFrame, or the result of `read_trajectory`. The columns of times
+            and runs in the last two are used as by `mpa compare --samples`, unless one of the next
+            three arguments is given. The rows of an array are independent by default.
         independent
             False for rows in time order, evenly spaced. The burn-in is then left out, and a run
             too short to judge raises ValueError. `weights` and `runs` imply False.
@@ -38,6 +43,22 @@ class Testable:
             For a row at each jump: how long each row lasted.
         runs
             For several trajectories: the number or name of the run of each row.
+        max_memory, max_seconds
+            The budget, in bytes and seconds.
+
+        Returns
+        -------
+        Fit
+            Print it for the pairs of neighbours that are most off, and the likely mistake.
+
+        Examples
+        --------
+        >>> import mpa
+        >>> ring = mpa.Ring([1, 1, 1], sites=4, q=0.3)
+        >>> ring.goodness_of_fit(ring.sample(1000, rng=0)).pvalue > 0.001
+        True
         """
         budget = Budget(max_memory, max_seconds)
-        return fit.judge(self._frame, self._plain, samples, independent, weights, runs, budget)
+        given = fit.Given(independent, weights, runs)
+        settled = fit.settle(self._frame, self._plain, samples, given, budget)
+        return fit.judge(self._frame, self._plain, settled, budget)

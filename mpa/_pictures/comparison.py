@@ -8,30 +8,31 @@ from mpa._models.ring import Ring
 from mpa._numbers.arrays import Array
 from mpa._pictures import style
 from mpa._pictures.style import COLOURS, Axes
+from mpa._reading.trajectory import Trajectory
 from mpa._reading.words import Words
 from mpa._runtime.budget import Budget
 from mpa._states import enumeration
 from mpa._validation import fit
-from mpa._validation.fit import Fit, arguments, verdict
+from mpa._validation.fit import Fit, verdict
 
 _MOST_NAMED = 30  # classes whose words are written on an axis
 _MOST_TICKS = 12  # groups of labels that are named, and whose z-scores may be written out
 
 
-def comparison(ring: Ring, samples: Words | Fit, *, ax: "Axes | None" = None) -> Axes:
-    """Independent samples, or the `Fit` of any rows, against the exact law.
+def comparison(ring: Ring, samples: Words | Trajectory | Fit, *, ax: "Axes | None" = None) -> Axes:
+    """Samples, as for `goodness_of_fit`, or their `Fit`, against the exact law.
 
-    If the ring can be enumerated, samples are drawn as their share in each rotation class, with a
-    band of two standard deviations round its probability. On a larger ring, and for a `Fit`, the
-    picture is a map of `Fit.residuals`.
+    If the ring can be enumerated, independent samples are drawn as their share in each rotation
+    class, with a band of two standard deviations round its probability. On a larger ring, for rows
+    in time order and for a `Fit`, the picture is a map of `Fit.residuals`.
     """
     frame, plain = style.checked(ring)._frame, ring._plain
     if isinstance(samples, Fit):
         return _draw_residuals(samples, ax)
-    if (table := fit.reference(plain, Budget())) is None:
-        return _draw_residuals(ring.goodness_of_fit(samples), ax)
-    batch = frame.inward(samples, "samples").reshape(-1, frame.sites)
-    arguments.check_columns(samples, weighted=False)
+    settled = fit.settle(frame, plain, samples, fit.Given(), Budget())
+    if not settled.independent or (table := fit.reference(plain, Budget())) is None:
+        return _draw_residuals(fit.judge(frame, plain, settled, Budget()), ax)
+    batch = settled.words.reshape(-1, frame.sites)
     if not len(batch):
         raise ValueError("samples has no rows; this plot needs at least one")
     verdict.warn_if_dependent(plain, batch)

@@ -1,14 +1,19 @@
-"""What a user says about a file."""
+"""What a user says about a table."""
 
+import contextlib
 import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
+
+import numpy as np
 
 from mpa._reading import inputs
 from mpa._runtime import spelling
 from mpa._text.display import shorten
 
 Columns: TypeAlias = str | inputs.Whole | Iterable[str | inputs.Whole]
+
+ORIENTS = ("columns", "index")
 
 
 class Options(NamedTuple):
@@ -19,6 +24,31 @@ class Options(NamedTuple):
     index_column: bool | None = None
     member: str | None = None
     orient: str | None = None
+    sites: int | None = None
+    conserved: bool = True
+
+
+def checked(
+    columns: Columns | None,
+    header: bool | None,
+    index_column: bool | None,
+    member: str | None,
+    orient: str | None,
+    sites: inputs.Whole | None = None,
+    conserved: bool = True,
+) -> Options:
+    for name, value in ("header", header), ("index_column", index_column):
+        if value is not None and not isinstance(value, bool | np.bool_):
+            raise TypeError(f"{name} must be True, False or None, not {value!r}")
+    return Options(
+        _entries(columns),
+        None if header is None else bool(header),
+        None if index_column is None else bool(index_column),
+        member,
+        None if orient is None else inputs.choice(orient, "orient", ORIENTS),
+        None if sites is None else inputs.whole(sites, "sites", 1),
+        inputs.flag(conserved, "conserved"),
+    )
 
 
 def yes_or_no(name: str) -> str:
@@ -26,7 +56,7 @@ def yes_or_no(name: str) -> str:
     return spelling.either(f"{name}=True or {name}=False", f"{flag} yes or {flag} no")
 
 
-def entries(given: Columns | None) -> list[str] | None:
+def _entries(given: Columns | None) -> list[str] | None:
     """The names, numbers and ranges that were given as columns, as text."""
     if given is None:
         return None
@@ -43,7 +73,36 @@ def entries(given: Columns | None) -> list[str] | None:
     return found
 
 
-def positions(wanted: Sequence[str], names: Sequence[str], width: int) -> list[int]:
+def positions(said: Options, names: Sequence[str], width: int) -> list[int]:
+    """The columns that the user has chosen, in that order."""
+    found = _positions(said.columns or (), names, width)
+    if said.index_column and 0 in found:
+        raise ValueError(f"{spelling.option('columns')} includes the index column")
+    return found
+
+
+def spelt(sites: Sequence[int], names: Sequence[str], width: int) -> str:
+    """A value of `columns` that is sure to choose these, since it is tried out here."""
+    first, last = sites[0], sites[-1]
+    ways = [f"{first}-{last}" if first != last else str(first), f"{first}-{last - width}"]
+    if names and re.fullmatch(r"\w*\d \w*\d", f"{names[first]} {names[last]}"):
+        ways.insert(0, f"{names[first]}-{names[last]}" if first != last else names[first])
+    for way in [*ways, ",".join(map(str, sites))]:
+        with contextlib.suppress(ValueError):
+            if _positions(way.split(","), names, width) == list(sites):
+                return way
+    return ",".join(map(str, [*sites[:-1], last - width]))  # no name is a negative number
+
+
+def misreadings(said: Options, names: Sequence[str], width: int) -> list[str]:
+    """A note, if numbers in `columns` are taken as names and would mean other positions."""
+    with contextlib.suppress(ValueError):
+        if said.columns and _positions(said.columns, [], width) != positions(said, names, width):
+            return [f"the numbers in {spelling.option('columns')} are names in the header"]
+    return []
+
+
+def _positions(wanted: Sequence[str], names: Sequence[str], width: int) -> list[int]:
     """Numbers are positions, from 0, unless all that is asked for is in the header by name."""
     by_name = {name: n for n, name in reversed([*enumerate(names)])}
     by_number = {str(n): n % width for n in range(-width, width)}
@@ -61,7 +120,7 @@ def positions(wanted: Sequence[str], names: Sequence[str], width: int) -> list[i
             if len(set(found)) < len(found):
                 raise ValueError(f"{spelling.option('columns')} names a column twice")
             return found
-    listed = f", named {shorten(', '.join(names))}" * bool(names)
+    listed = f", named {shorten(', '.join(names))}" if names else ""
     raise ValueError(
         f"{spelling.option('columns')} asks for {shorten(wanted[spans.index([])], 30)!r}, but the "
         f"columns are 0-{width - 1}{listed}; give names, numbers from 0, or ranges such as 1-4"

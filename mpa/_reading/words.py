@@ -1,17 +1,16 @@
 """Configurations as users write them: text, sequences and arrays."""
 
-import math
-import numbers
-import re
-import reprlib
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal, Protocol, TypeAlias
 
 import numpy as np
 
 from mpa._numbers.arrays import Array, Integers
-from mpa._reading import tables
+from mpa._reading import frames
 from mpa._reading.inputs import Whole, choice, refuse_masked, sequence, whole
+from mpa._reading.labels import LARGEST
+from mpa._reading.labels import label as label
+from mpa._reading.labels import split as split
 
 
 class DataFrame(Protocol):
@@ -34,60 +33,26 @@ ManyWords: TypeAlias = Sequence[list[Any] | tuple[Any, ...] | range | Array] | D
 Word: TypeAlias = str | Sequence[Label | str] | Vector
 Words: TypeAlias = Word | ManyWords | Sequence[Word]
 
-_HOLES = {".", "_", "∞", "inf", "infinity", "none"}
-_SEPARATORS = re.compile(r"\s*[,;]\s*|\s+")
-_LARGEST = 2**53
-
-
-def label(token: Any) -> int:
-    """The label that one entry stands for, with 0 for every explicit mark of a hole."""
-    value = token
-    if isinstance(token, str):
-        if token.strip().lower() in _HOLES:
-            return 0
-        try:
-            value = float(token) if "_" not in token else math.nan
-        except ValueError:
-            value = math.nan
-    elif token is None or (isinstance(token, numbers.Real) and token == math.inf):
-        return 0
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, numbers.Real)
-        or not 0 <= value < _LARGEST  # type: ignore[operator]
-        or value != math.floor(value)
-    ):
-        shown = reprlib.repr(token.item() if isinstance(token, np.generic) else token)
-        raise ValueError(
-            f"{shown} is not a label; use 1, 2, ... for types and 0, '.', '_' or inf for a hole"
-        )
-    return int(float(value))
-
-
-def split(text: str) -> list[str]:
-    """The entries of a configuration written as text."""
-    text = text.strip().strip("[](){}").strip()
-    if _SEPARATORS.search(text):
-        return _SEPARATORS.split(text.removesuffix(","))
-    return list(text.replace("inf", "∞"))
-
 
 def entries(words: Any, name: str) -> Any:
     """Text, a list or an array, whatever held the words. Of a table, only the sites are left."""
     refuse_masked(words, name)
-    if (names := tables.column_names(words)) is not None:
-        values = tables.site_values(words, names, name)
-        if values.ndim == 0:  # one row, with its word in one cell
-            return entries(values.item(), name)
-        if values.ndim == 1 and not tables.is_row(words):
-            return [read_one(cell, f"each row of {name}") for cell in values.tolist()]
-        return values
+    if (table := frames.opened(words)) is not None:
+        found = in_cells(frames.site_values(table, name), name)
+        return found[0] if table.is_row else found
     if isinstance(words, str) or (isinstance(words, np.ndarray) and words.dtype != object):
         return words
     parts = sequence(words, name, "[1, 2, 3] or '123'")
-    if parts and tables.column_names(parts[0]) is not None:
+    if parts and frames.opened(parts[0]) is not None:
         return [read_one(row, f"each row of {name}") for row in parts]
     return parts
+
+
+def in_cells(values: Array, name: str) -> Any:
+    """The rows of a table's sites. If there is one column, each cell holds a whole word."""
+    if values.ndim > 1:
+        return values
+    return [read_one(cell, f"each row of {name}") for cell in values.tolist()]
 
 
 def read(words: Any, name: str = "word") -> Array:
@@ -101,11 +66,11 @@ def read(words: Any, name: str = "word") -> Array:
         raise ValueError(f"the rows of {name} differ in length") from None
     if array.ndim not in (1, 2):
         raise ValueError(f"{name} must have one entry for each site, not the shape {array.shape}")
-    if array.dtype.kind in "iu" and array.min(initial=0) >= 0 and array.max(initial=0) < _LARGEST:
+    if array.dtype.kind in "iu" and array.min(initial=0) >= 0 and array.max(initial=0) < LARGEST:
         return array
     if array.dtype.kind == "f":
         finite = np.where(array == np.inf, 0, array)
-        if ((finite >= 0) & (finite == np.floor(finite)) & (finite < np.float64(_LARGEST))).all():
+        if ((finite >= 0) & (finite == np.floor(finite)) & (finite < np.float64(LARGEST))).all():
             return finite.astype(np.int64)
     return np.array([label(token) for token in array.flat], np.int64).reshape(array.shape)
 
@@ -119,7 +84,7 @@ def read_one(word: Any, name: str = "word") -> Array:
 
 def with_holes(labels: Array, types: int, name: str = "word") -> Array:
     """Labels from `read` with every hole as N+1."""
-    if types >= _LARGEST:
+    if types >= LARGEST:
         raise ValueError(f"types must be less than 2^53, but is {types}")
     if labels.max(initial=0) > types + 1:
         raise ValueError(

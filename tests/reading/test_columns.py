@@ -1,8 +1,11 @@
+import io
+import re
 import string
 
 import pytest
 
-from mpa._reading.columns import role, site_columns
+import mpa
+from mpa._reading.rules.names import role, suggested
 
 
 @pytest.mark.parametrize(
@@ -26,7 +29,7 @@ from mpa._reading.columns import role, site_columns
 )
 def test_the_sites(header, sites):
     names = header.split(",")
-    assert [names[n] for n in site_columns(names)] == sites.split(",")
+    assert [names[n] for n in suggested(names)] == sites.split(",")
 
 
 @pytest.mark.parametrize(
@@ -35,16 +38,15 @@ def test_the_sites(header, sites):
         ("s1,s2,energy", "'energy' is not named like"),
         ("time,energy,s1,s2", "'energy' is not named like"),
         ("s1,s2,s3,j1,j2", "'j1' is not named like"),
-        ("a,b,count", "'count' is not named like"),
-        ("s1,,s3", "'' is not named like"),
+        ("a,b,count", "'count' may be a site"),
         ("s1,s10,s2", "out of order"),
-        ("t,0,1,10,2", "out of order"),
+        ("t,x0,x1,x10,x2", "out of order"),
         ("time,step", "no column"),
     ],
 )
 def test_unclear_names(header, cause):
     with pytest.raises(ValueError, match=cause):
-        site_columns(header.split(","))
+        mpa.read_configurations(io.BytesIO(f"{header}\n{re.sub('[^,]+', '1', header)}".encode()))
 
 
 def test_roles():

@@ -12,9 +12,7 @@ import numpy as np
 import pytest
 
 import mpa
-from mpa._cli.arguments import build_parser
-from mpa._cli.reading import read_samples
-from mpa._reading.rows import read_configurations
+from mpa import read_configurations
 
 RING = mpa.Ring([1, 1, 1], sites=4, q=0.2)
 ROWS = np.random.default_rng(0).permuted(np.tile([1, 2, 3, 4], (30, 1)), axis=1)
@@ -68,7 +66,6 @@ def lines(rows):
         (("1,2,3,4\n" + lines(ROWS[:5])) * 30, {"header": True}, "every 6 rows"),
         ("x,y,z,t\n1,3,2,4\n", {}, "'t' may be a site"),
         ("I,II,III,IV\n1,3,2,4\n1,2,2,3\n", {}, "'I' may be a site"),
-        ("Time evolution ASEP ring\n1 3 2 4\n", {}, "'Time' may be a site"),
         ("step,site,type\n0,0,1\n0,1,2\n1,0,2\n1,1,1\n", {}, "a row for each site"),
         ('{"q": 0.2, "rows": [[1, 2, 3], [1, 3, 2]]}', {}, 'no member "samples"'),
         ("0.5,1,2,3\n0.7,1,3,2\n1.9,3,1,2\n", {}, "only the columns 1-3"),
@@ -212,31 +209,27 @@ def test_long_quoted_rows():
         assert read(line) == [[1, 2] * 70_000]
 
 
-@pytest.fixture
-def samples(tmp_path):
-    def run(content, *flags):
-        (tmp_path / "run").write_bytes(content.encode() if isinstance(content, str) else content)
-        line = ["compare", "--counts", "1,1,1", "--q", "0", "--samples", str(tmp_path / "run")]
-        found = read_samples(RING, build_parser().parse_args([*line, *flags]))
-        assert found.words.dtype == np.int8
-        assert found.words.tolist() == [[1, 2, 3, 4], [4, 3, 2, 1]]
-        return {name: repr(values.tolist()) for name, values in found.aside.items()}
-
-    return run
+def trajectory(content, *arguments):
+    content = content.encode() if isinstance(content, str) else content
+    found = mpa.read_trajectory(io.BytesIO(content), *arguments)
+    assert found.configurations.dtype == np.int8
+    assert found.configurations.tolist() == [[1, 2, 3, 0], [0, 3, 2, 1]]
+    return found
 
 
-def test_the_columns_beside_samples_are_handed_over(samples):
-    content = "run,t,s1,s2,s3,s4,weight\nb,0.5,1,2,3,0,2\na,1,0,3,2,1,\n"
-    assert samples(content) == {"run": "[0, 1]", "t": "[0.5, 1.0]", "weight": "[2.0, nan]"}
-    assert samples("1;2;3;4;0,5\n4;3;2;1;2\n", "--columns", "0-3") == {"4": "[0.5, 2.0]"}
-    arrays = saved(np.savez, time=[0, 0.5], x=[[1, 2, 3, 4], [4, 3, 2, 1]])
-    assert samples(arrays) == {"time": "[0.0, 0.5]"}
+def test_the_columns_beside_samples_are_handed_over():
+    run = trajectory("run,t,s1,s2,s3,s4,dt\nb,0.5,1,2,3,0,2\na,1,0,3,2,1,\n")
+    assert (run.runs.tolist(), run.times.tolist()) == ([0, 1], [0.5, 1.0])
+    assert np.array_equal(run.durations, [2, np.nan], equal_nan=True)
+    assert trajectory("1;2;3;0;0,5\n0;3;2;1;2\n", "0-3").times.tolist() == [0.5, 2.0]
+    arrays = saved(np.savez, time=[0, 0.5], x=[[1, 2, 3, 0], [0, 3, 2, 1]])
+    assert trajectory(arrays).times.tolist() == [0.0, 0.5]
 
 
-def test_counts_are_refused_unless_they_number_the_rows(samples):
-    assert samples("n,s1,s2,s3,s4\n1,1,2,3,4\n2,4,3,2,1\n") == {"n": "[1.0, 2.0]"}
+def test_counts_are_refused_unless_they_number_the_rows():
+    assert trajectory("n,s1,s2,s3,s4\n1,1,2,3,0\n2,0,3,2,1\n").times is None
     with pytest.raises(ValueError, match="table of frequencies"):
-        samples("s1,s2,s3,s4,count\n1,2,3,4,9\n4,3,2,1,5\n", "--columns", "0-3")
+        trajectory("s1,s2,s3,s4,count\n1,2,3,0,9\n0,3,2,1,5\n", "0-3")
 
 
 def endless(start, repeated):

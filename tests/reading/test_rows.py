@@ -12,7 +12,8 @@ import numpy as np
 import pytest
 
 import mpa
-from mpa._reading import arrays, labels, sources, table
+from mpa._reading import blocks
+from mpa._reading.formats import arrays, sources, table
 
 ROWS = np.array([[2, 1, 3, 4, 4], [4, 3, 2, 1, 4], [1, 2, 3, 4, 4], [3, 4, 4, 2, 1]] * 2)
 LISTS = ROWS.tolist()
@@ -269,7 +270,7 @@ def test_a_table_of_frequencies_is_not_taken_for_samples(read):
 def test_neither_the_quick_reader_nor_the_pieces_change_anything(read, monkeypatch, form):
     usual = read(SAME.get(form, form))
     with monkeypatch.context() as patch:
-        patch.setattr(labels, "quick", lambda *arguments: None)
+        patch.setattr(blocks, "quick", lambda *arguments: None)
         assert read(SAME.get(form, form)) == usual
     for module in sources, table, arrays:
         monkeypatch.setattr(module, "PIECE", 7)

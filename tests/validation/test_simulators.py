@@ -177,7 +177,7 @@ def test_the_columns_beside_the_sites_of_a_table_are_not_ignored():
     rows, times = jumps(SMALL, 2000)
     frame = table(rows, run=0, dt=times)
     with pytest.raises(ValueError, match=r"weights=samples\['dt'\]"):
-        SMALL.goodness_of_fit(frame)
+        SMALL.goodness_of_fit(frame, independent=False)
     fit = SMALL.goodness_of_fit(frame, weights=frame["dt"])
     assert fit.pvalue == SMALL.goodness_of_fit(rows, weights=times).pvalue
     assert "runs=samples['run']" in str(fit)

@@ -1,48 +1,119 @@
 """Checking the rows, their holding times and their runs."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mpa._numbers.arrays import Array
-from mpa._reading import columns, inputs, tables
-from mpa._runtime import spelling
+from mpa._reading import frames, inputs
+from mpa._reading.options import Options
+from mpa._reading.rules import names, timing
+from mpa._reading.trajectory import Choices, Trajectory, read
+from mpa._runtime import spelling, timings_reader
+from mpa._runtime.budget import Budget, Cost
+from mpa._runtime.workers import spans
 from mpa._states import formulas
 from mpa._states.system import Frame, Plain
 from mpa._validation.fit import trajectory
 from mpa._validation.fit.trajectory import Timeline
 
 _NO_CHANCE = 20  # rises of a holding time with hardly a fall, or expected repeats with none seen
+_DOUBT = 0.01  # the chance that independent rows with a clock are treated as a trajectory
 _MOST_COMPARED = 2**24  # sites of the rows that are searched for a repeat
 _FROM_CLOCK = "for rows entered at times t, use np.diff(t) and rows[:-1]"
 
 
-def rows(frame: Frame, samples: Any, weighted: bool) -> Array:
-    words = frame.inward(samples, "samples")
-    if words.ndim != 2:
-        raise ValueError(f"samples must have the shape (n, {frame.sites}), not {words.shape}")
-    check_columns(samples, weighted)
+class Given(NamedTuple):
+    """What the caller of `goodness_of_fit` says about time. None leaves it to a table's columns."""
+
+    independent: Any = None
+    weights: Any = None
+    runs: Any = None
+
+
+class Samples(NamedTuple):
+    """Plain words, and how they are to be weighed."""
+
+    words: Array
+    independent: bool
+    weights: Any = None
+    runs: Any = None
+    hints: tuple[str, ...] = ()
+
+
+def settle(frame: Frame, ring: Plain, samples: Any, given: Given, budget: Budget) -> Samples:
+    """The rows of an array, a DataFrame or a `Trajectory`. What the caller says comes first."""
+    is_explicit = any(each is not None for each in given)
+    stated = given.independent is None or inputs.flag(given.independent, "independent")
+    independent = stated and given.weights is None and given.runs is None
+    if (table := frames.opened(samples)) is not None and not table.is_row:
+        choices = Choices("independent" if is_explicit else None)
+        samples = read(samples, budget, Options(), choices, "samples")
+    if not isinstance(samples, Trajectory):
+        return Samples(frame.inward(samples, "samples"), independent, given.weights, given.runs)
+    require_room(samples.configurations, True, budget)
+    words = _inward(frame, samples)
+    if is_explicit:
+        hints = _unused_columns(list(samples._aside), given, independent)
+        return Samples(words, independent, given.weights, given.runs, hints)
+
+    def resemble(order: Array) -> bool:
+        return trajectory.resemblance(ring, frame.orient(words)[order], _DOUBT) > 0
+
+    return Samples(words, *timing.find(samples, resemble))
+
+
+def require_room(words: Array, independent: bool, budget: Budget) -> None:
+    """Check the passes over the rows against the budget. A table of the law is checked apart."""
+    per_row = timings_reader.FIT_ROW_BYTES if independent else timings_reader.FIT_TIMED_ROW_BYTES
+    memory = min(timings_reader.FIT_BYTES, timings_reader.FIT_BATCH_BYTES * words.size)
+    memory += len(words) * per_row + words.nbytes * timings_reader.FIT_LABEL_BYTES
+    seconds = len(words) * timings_reader.FIT_ROW + words.size * timings_reader.FIT_LABEL
+    budget.require(Cost(seconds, memory), f"Testing {len(words):,} rows", "test fewer of them")
+
+
+def _inward(frame: Frame, run: Trajectory) -> Array:
+    """The rows as plain words. The first that the model does not have is named by its place."""
+    labels = run.configurations
+    words = np.empty(labels.shape, frame.plain_labels.dtype)
+    for start, stop in spans(len(labels), 1 + 2**20 // labels.shape[1]):
+        try:
+            words[start:stop] = frame.inward(labels[start:stop])
+        except ValueError:
+            _name_misfit(frame, run, start, stop)
     return words
 
 
-def check_columns(samples: Any, weighted: bool) -> None:
-    """Refuse a table whose rows do not count alike."""
-    for name in tables.beside(samples):
-        if columns.role(name) == "tally":
-            raise ValueError(
-                f"the column {name!r} makes samples a table of frequencies; give each sample its "
-                "own row, and drop that column"
-            )
-        if columns.role(name) in ("duration", "weight") and not weighted:
-            raise ValueError(
-                f"samples has a column {name!r}; if it says how long each row lasted, pass "
-                f"weights=samples[{name!r}] to goodness_of_fit, and if not, drop it"
-            )
+def _name_misfit(frame: Frame, run: Trajectory, start: int, stop: int) -> None:
+    """Halve a stretch of rows that the frame has refused, until one row is left to be refused."""
+    while stop - start > 1:
+        middle = (start + stop) // 2
+        try:
+            frame.inward(run.configurations[start:middle])
+            start = middle
+        except ValueError:
+            stop = middle
+    try:
+        frame.inward(run.configurations[start], run._places.of(start))
+    except ValueError as error:
+        if run.configurations.shape[1] <= frame.sites:
+            raise
+        option = spelling.either("columns= in mpa.read_trajectory", "--columns")
+        raise ValueError(f"{error}; name the sites with {option}") from None
 
 
-def unused_runs(samples: Any) -> list[str]:
-    names = [name for name in tables.beside(samples) if columns.role(name) == "run"]
-    return [f"The rows are taken as one run; if not, pass runs=samples[{n!r}]." for n in names[:1]]
+def _unused_columns(beside: list[str], given: Given, independent: bool) -> tuple[str, ...]:
+    """Refuse to ignore how long the rows lasted, and say so if their runs are ignored."""
+    for name in beside:
+        if names.role(name) in ("duration", "weight") and given.weights is None:
+            raise ValueError(
+                f"samples has a column {name!r}; if it says how long each row lasted, leave out "
+                f"independent= and runs=, or pass weights=samples[{name!r}]; and if not, drop it"
+            )
+    runs = [name for name in beside if names.role(name) == "run"]
+    if independent or given.runs is not None or not runs:
+        return ()
+    return (f"The rows are taken as one run; if not, pass runs=samples[{runs[0]!r}].",)
 
 
 def timeline(size: int, weights: Any, runs: Any) -> Timeline:
@@ -77,10 +148,10 @@ def require_time_order(ring: Plain, words: Array, weights: Any) -> None:
 
 
 def run_numbers(runs: Any, size: int) -> Array:
-    names = _column(runs, size, "runs", "give each row the number or name of its run")
-    if (missing := names != names).any():
+    given = _column(runs, size, "runs", "give each row the number or name of its run")
+    if (missing := given != given).any():
         raise ValueError(f"runs[{missing.argmax()}] is missing; give each row its run")
-    return np.unique(names.astype(str) if names.dtype == object else names, return_inverse=True)[1]
+    return np.unique(given.astype(str) if given.dtype == object else given, return_inverse=True)[1]
 
 
 def _column(given: Any, size: int, name: str, remedy: str) -> Array:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpa._numbers.arrays import Array
+from mpa._reading.runs import probes
 from mpa._runtime import spelling
 from mpa._runtime.workers import spans
 from mpa._states import enumeration
@@ -57,8 +58,7 @@ def waves(ring: Plain, words: Array) -> Array:
 
 def _successors(words: Array) -> tuple[Array, Array]:
     """Some rows from all over, and the row after each."""
-    count = min(len(words) - 1, 4 * _PROBES, max(100, 2**22 // words.shape[1]))
-    rows = np.arange(count) * (len(words) - 1) // max(count, 1)
+    rows = probes(len(words) - 1, words.shape[1])
     return words[rows], words[rows + 1]
 
 

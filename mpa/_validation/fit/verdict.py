@@ -2,18 +2,26 @@
 
 import dataclasses
 import math
-import warnings
-from typing import Any
 
 import numpy as np
 
 from mpa._numbers.arrays import Array
-from mpa._reading import inputs
 from mpa._runtime import spelling
 from mpa._runtime.budget import Budget
+from mpa._runtime.warning import warn
 from mpa._solvers.job import Table
 from mpa._states.system import Frame, Plain
-from mpa._validation.fit import arguments, blocks, counts, diagnosis, flows, totals, trajectory
+from mpa._validation.fit import (
+    arguments,
+    blocks,
+    counts,
+    diagnosis,
+    flows,
+    repeats,
+    totals,
+    trajectory,
+)
+from mpa._validation.fit.arguments import Samples
 from mpa._validation.fit.pairs import COARSE, FINE, Pairs, grouping
 from mpa._validation.fit.result import Fit, Test
 from mpa._validation.fit.trajectory import Timeline
@@ -29,36 +37,22 @@ class DependenceWarning(Warning):
     """Rows that were given as independent plainly are not."""
 
 
-def judge(
-    frame: Frame,
-    ring: Plain,
-    samples: Any,
-    independent: Any,
-    weights: Any,
-    runs: Any,
-    budget: Budget,
-) -> Fit:
+def judge(frame: Frame, ring: Plain, samples: Samples, budget: Budget) -> Fit:
     """`Ring.goodness_of_fit`: the tests, and what they say in the user's terms."""
-    independent = inputs.flag(independent, "independent") and weights is None and runs is None
-    words = arguments.rows(frame, samples, weights is not None)
+    words = samples.words
+    if words.ndim != 2:
+        raise ValueError(f"samples must have the shape (n, {frame.sites}), not {words.shape}")
+    arguments.require_room(words, samples.independent, budget)
     with np.errstate(under="ignore"):
-        if independent:
+        if samples.independent:
             fit, pairs = _independent(ring, words, counts.reference(ring, budget))
-            correlation, hints = trajectory.resemblance(ring, words, _FALSE_ALARMS), []
+            faults = [*diagnosis.jump_chain(words), *repeats.notes(words)]
+            correlation = warn_if_dependent(ring, words)
         else:
-            _require(len(words), _LEAST_SAMPLES)
-            line = arguments.timeline(len(words), weights, runs)
-            arguments.require_time_order(ring, words, weights)
-            fit, pairs = _trajectory(ring, words, line)
-            correlation, hints = 0.0, arguments.unused_runs(samples) if runs is None else []
-        if weights is None:
-            timing = diagnosis.jump_chain(words)
-        else:
-            timing = diagnosis.shifted_times(ring, words, line)
-        hints += timing
-        if correlation > _PLAIN_CORRELATION:
-            warnings.warn(diagnosis.dependence(correlation), DependenceWarning, stacklevel=3)
-        elif fit.pvalue < _SUSPECT and not timing:
+            fit, pairs, faults = _in_time_order(ring, samples)
+            correlation = 0.0
+        hints = [*samples.hints, *faults]
+        if fit.pvalue < _SUSPECT and not faults and correlation <= _PLAIN_CORRELATION:
             hints += diagnosis.mistakes(frame, ring, words, pairs)
         if correlation > (0 if fit.pvalue < _SUSPECT else _PLAIN_CORRELATION):
             hints.append(diagnosis.dependence(correlation))
@@ -66,9 +60,24 @@ def judge(
         return dataclasses.replace(fit, notes=notes, _residuals=diagnosis.residuals(frame, pairs))
 
 
-def warn_if_dependent(ring: Plain, words: Array) -> None:
+def _in_time_order(ring: Plain, samples: Samples) -> tuple[Fit, Pairs, list[str]]:
+    """The tests of a trajectory, and notes on the faults in how it was written down."""
+    words = samples.words
+    _require(len(words), _LEAST_SAMPLES)
+    line = arguments.timeline(len(words), samples.weights, samples.runs)
+    arguments.require_time_order(ring, words, samples.weights)
+    faults = repeats.notes(words, line)
+    fit, pairs = _trajectory(ring, words, line)
+    if samples.weights is None:
+        return fit, pairs, faults + diagnosis.jump_chain(words)
+    return fit, pairs, faults + diagnosis.shifted_times(ring, words, line)
+
+
+def warn_if_dependent(ring: Plain, words: Array) -> float:
+    """Return the correlation of successive rows, and warn if it is plain."""
     if (correlation := trajectory.resemblance(ring, words, _FALSE_ALARMS)) > _PLAIN_CORRELATION:
-        warnings.warn(diagnosis.dependence(correlation), DependenceWarning, stacklevel=3)
+        warn(diagnosis.dependence(correlation), DependenceWarning)
+    return correlation
 
 
 def test(ring: Plain, words: Array, table: Table | None) -> Fit:
@@ -79,7 +88,7 @@ def test(ring: Plain, words: Array, table: Table | None) -> Fit:
 
 def least_samples(ring: Plain, table: Table | None) -> int:
     if table is not None or not ring.types:
-        return _LEAST_SAMPLES * (ring.types > 0) or 1
+        return _LEAST_SAMPLES if ring.types else 1
     # Each pair of groups has to meet often enough.
     sizes = sorted(np.bincount(flows.thirds(ring), ring.counts))
     return max(_LEAST_SAMPLES, math.ceil(_LEAST_SAMPLES * ring.sites / (sizes[0] * sizes[1])))
@@ -112,29 +121,30 @@ def _independent(ring: Plain, words: Array, table: Table | None) -> tuple[Fit, P
     if not ring.types:
         return Fit(1.0, size, (), float(size)), pairs
     first = counts.class_test(ring, words, table) if table else flows.local_test(ring, words, dealt)
-    rotations, others = (
-        counts.rotation_test(ring, words),
-        [*pairs.tests(), pairs.nearby_test(words)],
-    )
+    rotations = counts.rotation_test(ring, words)
+    others = [*pairs.tests(), pairs.nearby_test(words)]
     # The first test has half of the level, and those of the pairs share the other half.
     parts = [_combined(*each) for each in ([first], others) if _informed(*each)]
-    sides = [totals.simes(parts)] * bool(parts) + [each.pvalue for each in _informed(rotations)]
+    sides = [totals.simes(parts)] if parts else []
+    sides += [each.pvalue for each in _informed(rotations)]
     product = math.prod(sides, start=1.0)
     pvalue = float(chdtrc(2 * len(sides), -2 * math.log(product))) if 0 < product < 1 else product
     return Fit(pvalue, size, _informed(first, rotations, *others), float(size)), pairs
 
 
-def _trajectory(ring: Plain, words: Array, line: Timeline) -> tuple[Fit, Pairs]:
+def _trajectory(ring: Plain, words: Array, whole: Timeline) -> tuple[Fit, Pairs]:
     if not ring.types:
         return _independent(ring, words, None)
-    waves, groups, whole = trajectory.waves(ring, words), grouping(ring, FINE), line
-    time = trajectory.relaxation(waves, line)
-    line = trajectory.settled(ring, line, time)
+    waves = trajectory.waves(ring, words)
+    groups = grouping(ring, FINE)
+    time = trajectory.relaxation(waves, whole)
+    line = trajectory.settled(ring, whole, time)
     stretches = trajectory.cut(line, time, (groups[-1] + 1) ** 2)
     pairs = Pairs.of(ring, words, stretches, groups)
     local = flows.local_test(ring, words, stretches)
     tests = _informed(local, trajectory.wave_test(waves, stretches, ring.sites), *pairs.tests())
-    runs, dropped = whole.runs[-1] + 1, 1 - line.durations.sum() / whole.durations.sum()
+    runs = whole.runs[-1] + 1
+    dropped = 1 - line.durations.sum() / whole.durations.sum()
     notes = [
         f"The ring relaxes in about {max(time, 1):,.0f} of these rows. The first "
         f"{100 * dropped:.2g}% of {f'the {runs:,} runs' if runs > 1 else 'the run'} is left out as "

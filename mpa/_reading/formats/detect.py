@@ -5,10 +5,10 @@ import zipfile
 
 import numpy as np
 
-from mpa._reading import arrays, json_tables, sources, text
+from mpa._reading.formats import arrays, json_tables, sources, text, workbooks
+from mpa._reading.formats.sources import Meter, Stream
+from mpa._reading.formats.table import Table
 from mpa._reading.options import Options
-from mpa._reading.sources import Meter, Stream
-from mpa._reading.table import Table
 from mpa._runtime import spelling
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
@@ -44,24 +44,25 @@ def _is_zip_on_disk(file: Stream) -> bool:
 
 
 def _archive(file: Stream, meter: Meter, said: Options, zipped: int) -> Table:
-    meter.out_of_order()
+    meter.follow(file, 0)  # an archive is not read from start to end
     try:
         archive = zipfile.ZipFile(file)
     except (zipfile.BadZipFile, NotImplementedError):
         raise ValueError("it starts as a zip archive, but is cut short or damaged") from None
     names = archive.namelist()
-    for each in archive.infolist():
-        if each.flag_bits & 1:
-            raise ValueError("it is an encrypted zip archive; unpack it")
+    if any(each.flag_bits & 1 for each in archive.infolist()):
+        raise ValueError("it is an encrypted zip archive; unpack it")
     if "xl/workbook.xml" in names:
-        return arrays.workbook(file, archive, meter, said.member)
+        return workbooks.table(file, archive, meter, said.member)
     if "content.xml" in names or "[Content_Types].xml" in names:
         raise ValueError("it is an office document other than .xlsx; save the rows as CSV")
     if names and all(name.endswith(".npy") for name in names):
         return arrays.npz(archive, meter, said.member)
     files = [name for name in names if not re.search(r"/$|^__MACOSX/|\.DS_Store$", name)]
     notes: list[str] = []
-    chosen = archive.open(sources.choose(files, said.member, "file", notes))
+    name = sources.choose(files, said.member, "file", notes)
+    chosen = archive.open(name)
+    meter.follow(chosen, archive.getinfo(name).file_size)
     found = table(chosen, meter, said._replace(member=None), zipped + 1)
     found.notes[:0] = notes
     return found

@@ -6,15 +6,16 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from mpa._reading import columns, text
-from mpa._reading.evidence import alike
-from mpa._reading.sources import Meter
-from mpa._reading.table import Table, blocks, joined
+from mpa._reading.formats import text
+from mpa._reading.formats.sources import Meter
+from mpa._reading.formats.table import Table, blocks, joined
+from mpa._reading.options import ORIENTS
+from mpa._reading.rules import names as naming
+from mpa._reading.rules.witness import alike
 from mpa._runtime import spelling
 from mpa._text.display import shorten
 
 START = re.compile(r'\s*(\[\s*)?\{\s*"[^"]*"\s*:')
-ORIENTS = ("columns", "index")
 
 _LINES = re.compile(r"\s*\{.*\}\s*\n\s*\{")
 _SPACE = re.compile(r"\s*")
@@ -76,7 +77,7 @@ def _rows_of(members: dict[str, Any], orient: str | None, found: Table) -> Itera
     if _are_numbers(members) and all(map(_is_row, values)):  # a Series of words
         return values
     tables = any(isinstance(each, list) and any(map(_is_row, each[:1])) for each in values)
-    if not tables and (any(map(_is_row, values)) or columns.numbered(list(members))):
+    if not tables and (any(map(_is_row, values)) or naming.numbered(list(members))):
         return [members]
     raise ValueError('its JSON object has no member "samples"')
 
@@ -87,7 +88,7 @@ def _set_aside(members: dict[str, Any], found: Table) -> None:
     for name, value in members.items():
         if isinstance(value, list | dict) and name not in _ABOUT:
             found.notes.append(f"the member {shorten(name, 30)!r} is left out")
-            if isinstance(value, list) and columns.role(name):
+            if isinstance(value, list) and naming.role(name):
                 found.beside[name] = list(map(_cell, value))
 
 
@@ -125,7 +126,7 @@ def _are_samples(rows: Iterator[Any]) -> bool:
     first: Any = next(rows, [])
     sites = list(_keys(first))
     if isinstance(first, dict) and len(first) < 10**4:
-        sites = [name for name in sites if not columns.role(name)]
+        sites = [name for name in sites if not naming.role(name)]
     head = itertools.chain([first, first], itertools.islice(rows, _WITNESSES))
     several = len(sites) > 1 or any(_is_row(first[name]) for name in sites)
     return several and alike([_cell(row[name]) for name in sites] for row in head)
@@ -133,7 +134,7 @@ def _are_samples(rows: Iterator[Any]) -> bool:
 
 def _in_order(names: list[str], notes: list[str]) -> list[str]:
     """The members of an object have no order, and are often sorted as text: s1, s10, s2."""
-    places = columns.numbered(names)
+    places = naming.numbered(names)
     family = [names[n] for n in places]
     ordered = sorted(family, key=lambda name: (len(name), name))
     stems = {re.sub(r"\d+", "", name) for name in family}
@@ -180,6 +181,8 @@ def _lines(rows: Iterable[Any], names: list[str]) -> Iterator[tuple[int, str]]:
 
 def _cell(value: Any) -> str:
     """A list is a configuration in one cell. A null stays, so that a row of them is not blank."""
+    if isinstance(value, list) and set(map(type, value)) == {bool}:
+        value = list(map(int, value))
     if isinstance(value, list):
         return repr(value)[1:-1].replace("'", "").replace("None", "null") + "," * (len(value) == 1)
     return "null" if value is None or value == "" else str(value)

@@ -12,9 +12,9 @@ import os
 import re
 import stat
 from collections.abc import Callable, Iterator, Sequence
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, NamedTuple, TypeAlias
 
-from mpa._runtime import spelling
+from mpa._runtime import spelling, timings_reader
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.workers import Workers
 from mpa._text.display import shorten
@@ -23,7 +23,6 @@ Stream: TypeAlias = IO[bytes]
 
 PIECE = 2**18  # characters or bytes that are read at a time
 LONGEST_ROW = 2**24  # characters, unless the caller sets max_memory
-PER_CHARACTER = 40  # bytes of memory while text is cut into cells
 
 _OPENING = 2**17
 _COMPRESSED: dict[bytes, Callable[[Any], Any]] = {
@@ -50,23 +49,45 @@ _CONTROLS = [*map(chr, range(9)), *map(chr, range(14, 32))]
 _LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)} | {0xFEFF: None}
 
 
+class Use(NamedTuple):
+    """What a caller needs after the reading, so that too large a file is refused at its start."""
+
+    row_bytes: float = 0
+    label_bytes: float = 0
+    row_seconds: float = 0
+    wants_aside: bool = False  # whether it needs the columns that are no sites
+
+
+NO_USE = Use()
+
+
 class Meter:
     """The memory that reading a file takes, checked against the budget before it is taken."""
 
-    def __init__(self, file: Stream, name: str, budget: Budget, workers: Workers) -> None:
-        self._file, self._name, self._budget, self._workers = file, name, budget, workers
+    def __init__(self, file: Stream, name: str, budget: Budget, workers: Workers, use: Use) -> None:
+        self._name = name
+        self._budget = budget
+        self._workers = workers
+        self._use = use
         self._kept = self._held = self._done = 0.0
+        self._rows = self._labels = 0
         try:
             status = os.fstat(file.fileno())
-            self._size = status.st_size if stat.S_ISREG(status.st_mode) else 0
+            self.follow(file, status.st_size if stat.S_ISREG(status.st_mode) else 0)
         except (AttributeError, OSError):
-            self._size = 0
+            self.follow(file, 0)
 
-    def require(self, memory: float) -> None:
+    def follow(self, file: Stream, size: int) -> None:
+        """From now on, the position in this file tells how much is read, unless `size` is 0."""
+        self._file = file
+        self._size = size
+
+    def require(self, memory: float, seconds: float = 0) -> None:
         """Make sure of this much beside what is kept."""
-        fixed = self._budget.max_memory is not None  # free memory lacks what is taken already
-        counted = (self._kept + self._held) * fixed
-        self._budget.require(Cost(0, counted + memory), f"Reading {self._name}", "split the file")
+        # The default budget is a share of the free memory, which lacks what is taken already.
+        taken = 0 if self._budget.max_memory is None else self._kept + self._held
+        cost = Cost(seconds, taken + memory)
+        self._budget.require(cost, f"Reading {self._name}", "split the file")
 
     def require_row(self, size: int, place: str) -> None:
         """Make sure that a row of this many characters may be read."""
@@ -75,26 +96,29 @@ class Meter:
                 f"{place}: this row is too long, with over {LONGEST_ROW:,} characters; put each "
                 f"configuration on its own line, or allow it with {spelling.option('max_memory')}"
             )
-        self.require(PER_CHARACTER * size)
+        self.require(timings_reader.CHARACTER_BYTES * size)
 
-    def keep(self, memory: float) -> None:
+    def keep(self, memory: float, rows: int, labels: int) -> None:
         """Count a part of the result, and foresee the rest from the share of the file that is read.
 
         The parts are joined at the end, which takes as much again.
         """
         self._kept += memory
+        self._rows += rows
+        self._labels += labels
         done = min(1, self._file.tell() / self._size) if self._size else 0
         self._workers.advance(done - self._done)
         self._done = done
-        self.require(2 * self._kept / (done or 1) - self._kept)
+        use, share = self._use, done or 1
+        later = use.row_bytes * self._rows + use.label_bytes * self._labels
+        seconds = (timings_reader.READ_ROW + use.row_seconds) * self._rows
+        seconds += timings_reader.READ_LABEL * self._labels
+        whole = (self._kept + max(self._kept, later)) / share
+        self.require(whole - self._kept, seconds / share)
 
     def hold(self, memory: float) -> None:
         """Count what stays in use until the end, and does not grow with the rows."""
         self._held += memory
-
-    def out_of_order(self) -> None:
-        """The position in the file no longer tells how much of it is read."""
-        self._size = 0
 
 
 class _Rejoined(io.RawIOBase):
@@ -155,7 +179,8 @@ def choose(names: Sequence[str], wanted: str | None, kind: str, notes: list[str]
 
 def text(start: bytes, stream: Stream) -> Iterator[str]:
     """The text in pieces. Bytes that are not UTF-8 count as Latin-1: labels are ASCII anyway."""
-    encoding, line = _encoding(start), 1
+    encoding = _encoding(start)
+    line = 1
     errors = "surrogateescape" if encoding == "utf-8" else "strict"
     reader = io.TextIOWrapper(stream, encoding, errors)
     try:

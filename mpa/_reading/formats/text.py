@@ -4,12 +4,18 @@ import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
 
-from mpa._reading.sources import PER_CHARACTER, PIECE, Meter
-from mpa._reading.table import Block, Table, blocks, cells, joined
+from mpa._reading.formats.sources import PIECE, Meter
+from mpa._reading.formats.table import Block, Table, blocks, cells, joined
+from mpa._runtime import timings_reader
+from mpa._text.display import shorten
 
 COMMENT = re.compile(r"\(\*[^*]*(?:\*(?!\))[^*]*)*\*\)|(?:#(?![,;\t]|[A-Z/0]+[!?A])|%|//|```).*")
 _COMMENT_MARKS = ("#", "%", "//", "(*", "```")
 _NUMPY_SCALAR = re.compile(r"np\.[a-z]+\d+\(([^()]*)\)")
+_JULIA_TYPE = re.compile(r"\b(?:Vector\{\w+\}|U?Int\d*|Float\d+|Bool|Any)(?=\[[\d[IF])")
+_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[-+]\d)")
+# A row in which # or % draws a particle, as in .##..# or . # # . Its end would pass for a comment.
+_DRAWN = re.compile(r"^[ \t]*(?:[\d._]++[#%][\d._#%]*+|[._0][._0 \t]*+#[._0# \t]*+)[ \t]*$", re.M)
 _NAME = r"[ \t]*[A-Za-z_][\w.]*(?:\[\d+\])?[ \t]*[=:]"
 _FIRST_LIST = re.compile(
     rf"""^(?:{_NAME}|[ \t]*\d[\d.e+,;\t -]*+(?<=[,;\t ]))?[ \t]*"?(?:(?:np\.|numpy\.)?array)?"""
@@ -42,7 +48,7 @@ def table(opening: str, rest: Iterable[str], meter: Meter) -> Table:
         pieces = (uncommented(text) for _, text in recut(texts, _after_entry, meter))
         groups = recut(pieces, _after_list, meter, several=_SEVERAL)
         return Table(blocks(_listed(groups, first.start())))
-    lines = (_lines(line, uncommented(text)) for line, text in whole_lines(texts, meter))
+    lines = itertools.starmap(_lines, whole_lines(texts, meter))
     if printout:
         pairs = itertools.chain.from_iterable(itertools.starmap(zip, lines))
         return Table(blocks(_printed_by_r(pairs)))
@@ -66,7 +72,9 @@ def recut(
     several: re.Pattern[str] | None = None,
 ) -> Pieces:
     """The same text, cut where `cut` allows. What cannot be cut is one row, or else `several`."""
-    waiting, size, enough, line = [], 0, 1, 1
+    waiting = []
+    size = 0  # of what is waiting
+    enough = line = 1
     for text in texts:
         waiting.append(text)
         size += len(text)
@@ -74,7 +82,7 @@ def recut(
             text = "".join(waiting)
             end = cut(text)
             if end or (several and several.search(text, 0, PIECE)):
-                meter.require(PER_CHARACTER * size)
+                meter.require(timings_reader.CHARACTER_BYTES * size)
             else:
                 meter.require_row(size, f"line {line}")
             if end:
@@ -112,13 +120,24 @@ def _after_list(text: str) -> int:
 
 
 def uncommented(text: str) -> str:
+    """The text without comments, and with the numbers of NumPy, Julia and Fortran made plain."""
     if any(mark[0] in text and mark in text for mark in _COMMENT_MARKS):
         text = COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+    if any(mark[0] in text and mark in text for mark in ("D+", "D-", "d+", "d-")):
+        text = _FORTRAN_EXPONENT.sub("e", text)
+    text = _JULIA_TYPE.sub("", text) if "[" in text else text
     return _NUMPY_SCALAR.sub(r"\1", text) if "(" in text else text
 
 
 def _lines(first: int, text: str) -> Block:
-    lines = text.rstrip("\n").split("\n")
+    if ("#" in text or "%" in text) and (drawn := _DRAWN.search(text)):
+        line = first + text.count("\n", 0, drawn.start())
+        mark = "#" if "#" in drawn[0] else "%"
+        raise ValueError(
+            f"line {line}: in {shorten(drawn[0].strip(), 30)!r}, {mark!r} may be a site or start a "
+            f"comment; replace it by a label if it is a site, and otherwise remove it"
+        )
+    lines = uncommented(text).rstrip("\n").split("\n")
     if all(lines):
         return Block(range(first, first + len(lines)), lines)
     return Block([n for n, line in enumerate(lines, first) if line], list(filter(None, lines)))

@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mpa._numbers.arrays import Array
-from mpa._reading.sources import PIECE
+from mpa._reading.formats.sources import PIECE
 
 DELIMITERS = ";\t,| "  # the first that stands between cells is the one of a line
 
 _QUOTED = re.compile(r'"[^"]*"')
 _GROUP = re.compile(r'("[^"]*")|(?<![^\s,;|])[\[{(]([\d.,_∞\s]*)[\]})](?![^\s,;|])')
+_TRUTHS = {"T": "1", "F": "0", "TRUE": "1", "FALSE": "0", ".TRUE.": "1", ".FALSE.": "0"}
+_TRUTH = re.compile(r"\b(?:[TF]+|[Tt]rue|TRUE|[Ff]alse|FALSE)\b")
 _NEEDS_QUOTES = re.compile(r'[\s,;|"\[({]')
 
 
@@ -64,12 +66,26 @@ def blocks(lines: Iterable[tuple[int, str]]) -> Iterator[Block]:
 def records(block: Block) -> Iterator[Record]:
     """The rows that hold anything."""
     for number, line in zip(block.numbers, block.lines(), strict=True):
-        found = cells(line)
+        found = _occupations(cells(line)) if _may_hold_truths(line) else cells(line)
         size = len(found)
         while found and not found[-1].strip():
             found.pop()
         if found:
             yield Record(number, found, size - len(found), line.strip())
+
+
+def _may_hold_truths(line: str) -> bool:
+    return any(mark in line for mark in "TFtf") and bool(_TRUTH.search(line))
+
+
+def _occupations(row: list[str]) -> list[str]:
+    """A row that is mostly T and F, or true and false, with 1 and 0 in their place."""
+    if len(row) == 1 and re.fullmatch("[TF]{2,}", row[0].strip()):
+        row = list(row[0].strip())
+    found = [_TRUTHS.get(cell.strip().upper(), cell) for cell in row]
+    changed = sum(new != old for new, old in zip(found, row, strict=True))
+    words = sum(cell.strip()[:1].isalpha() for cell in found)
+    return found if changed > max(1, 2 * words) else row
 
 
 def delimiter(line: str) -> str:

@@ -1,0 +1,1 @@
+"""The rules that say what is what in a table. Start at `rule`, and then at `layout`."""
