@@ -7,8 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-import numpy as np
-
 from mpa._correlations import marginals
 from mpa._correlations.pair import pairs
 from mpa._numbers.arrays import Array
@@ -29,9 +27,8 @@ class RingLaw:
 
     def pairs(self, start: int, distances: Sequence[int]) -> Array:
         job = self.job
-        return pairs.correlations(job.ring, distances, job.exact, job.budget)
+        return pairs.correlations(job.ring, distances, job.exact, job.budget, job.executor)
 
     def profile(self, label: int, start: int, distances: Sequence[int]) -> Array:
         job = self.job
-        whole = pairs.profile(job.ring, label, job.exact, job.budget)
-        return whole[np.asarray(distances) % job.ring.sites]
+        return pairs.profile(job.ring, label, distances, job.exact, job.budget, job.executor)

@@ -1,201 +1,192 @@
-"""Any event in an arc of a ring with two types, at a cost polynomial in L and in the arc.
+"""The probability of any event in an arc of a ring with two types, and what it costs.
 
-Outside the arc every label is summed over, with x counting type 1 and y type 2:
-x X_1 + y X_2 + X_∞ = 1 + x + T, where T = xδ + yα + ε. Its powers are known in normal order.
-Write :T^m: for Σ [m]!/([i]! [k]! [j]!) (xδ)^i (yα)^k ε^j over i + k + j = m. Then
-
-    :T^m: · T = :T^(m+1): + x (1 − q^m) :T^(m−1):,
-
-which gives (1 + x + T)^n = Σ c[r, r+m] x^r :T^m: for all counts at once. The sites of the arc are
-then taken in one by one, as in `two_types`, keeping track of the labels still to come. Nothing is
-subtracted. For fractions the kernels run as plain Python.
+There are two routes, which differ in how they sum over the sites outside the arc. The *formula*
+runs in balls or fractions, at a cost that depends on the arc and not on the ring. The *recursion*
+runs in compiled floats, and is the quicker for a wide arc of a small ring. It is taken only if a
+bound on its rounding error keeps the promised accuracy.
 """
 
-import inspect
-import itertools
+import bisect
 import math
-import operator
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from mpa._numbers import q_numbers, scalars
-from mpa._numbers.arithmetic import Numbers, add_product, precise, product
+from mpa._correlations.arc import inside, outside
+from mpa._numbers import balls, scalars
+from mpa._numbers.arithmetic import Numbers, precise
 from mpa._numbers.arrays import Array
-from mpa._runtime import jit, timings
+from mpa._runtime import jit, timings, timings_pairs
 from mpa._runtime.budget import Cost
-from mpa._runtime.jit import helper, kernel
-from mpa._runtime.workers import Workers, spans
-from mpa._solvers import two_types
-from mpa._solvers.two_types import Rules, append
-from mpa._states import formulas
+from mpa._runtime.workers import Workers
 from mpa._states.system import Plain
 
-_FLOAT_SITES = 150  # L! is a float
-_TASK = 0.05  # seconds between chances for Ctrl-C
+Event: TypeAlias = dict[int, range]  # the labels allowed at some sites, the first of which is 0
+
+_FLOAT_SITES = 150  # L! is a float; larger rings need wide floats
+_ROUNDING = 2.0**-53  # of one operation on floats, relative to its result
+_ABSOLUTE_ERROR = 1e-12
+_SPARE_SECONDS = 0.2  # that the formula may take in any case, since it keeps every digit
+_RELATIVE_SITES = 4  # an arc of so many sites is promised a small relative error
+_SAMPLED_SITES = 16  # for an estimate
 
 
-class _Tables(NamedTuple):
-    rule: Rules
-    factorials: Array  # [n]!
-    inverses: Array  # 1/[n]!
-    shares: Array  # 1/C(L, n)
-    outside: Array  # c
+def probability(ring: Plain, event: Event, exact: bool) -> Fraction | float:
+    """The probability that each site of the event holds a label in its range."""
+    width = max(event) + 1
+    if exact:
+        return scalars.fraction(_by_formula(ring, event, exact))
+    if _recursion_is_better(ring, width, event):
+        return _by_recursion(ring, event)
+    value = balls.floats(_by_formula, ring, event, exact, bits=_ball_bits(ring, width))
+    return max(float(value), 0.0)
 
 
-def _shapes(ring: Plain, width: int) -> tuple[tuple[int, int], tuple[int, ...], int]:
-    """The shapes of c and of the states, and the most that i and j can differ."""
-    ones, twos, holes = ring.counts
-    free, reach = ring.sites - width, min(ones, holes)
-    band = min(reach, width)
-    states = 2, min(ones, width) + 1, min(twos, width) + 1, (reach + 2) * (2 * band + 3)
-    return (min(free, ones) + 1, min(free, ones + twos + reach) + 1), states, band
+def cost(ring: Plain, width: int, exact: bool, event: Event | None = None) -> Cost:
+    """The estimate for an event on so many sites. Without the event, it is that of the worst."""
+    event = event or {}
+    if not exact and _recursion_is_better(ring, width, event):
+        return _recursion_cost(ring, width, event)
+    return _formula_cost(ring, width, event, exact)
 
 
-def _table_size(ring: Plain) -> int:
-    """A bound on the n of any [n]! that occurs."""
-    ones, twos, holes = ring.counts
-    return min(ring.sites, ones + twos + min(ones, holes)) + 1
+def _recursion_is_better(ring: Plain, width: int, event: Event) -> bool:
+    if width <= _RELATIVE_SITES or _recursion_error(ring, width, event) > _ABSOLUTE_ERROR:
+        return False
+    formula = _formula_cost(ring, width, event, exact=False)
+    return formula.seconds > _SPARE_SECONDS + _recursion_cost(ring, width, event).seconds
 
 
-def _bits(ring: Plain) -> float:
-    return formulas.denominator_bits(*ring)
+def _recursion_error(ring: Plain, width: int, event: Event) -> float:
+    """A bound on the absolute error in floats, from "Rounding" in docs/derivations/arcs.md."""
+    roundings = 3.0 * (ring.sites - width) + 9 * width + _recursion_reach(ring) + 12
+    allowed_counts = [sum(ring.counts[label] for label in labels) for labels in event.values()]
+    greatest_probability = min(allowed_counts, default=ring.sites) / ring.sites
+    return roundings * _ROUNDING * greatest_probability
 
 
-def _seconds(ring: Plain, width: int, exact: bool) -> tuple[float, float]:
+def _by_formula(ring: Plain, event: Event, exact: bool) -> Any:
+    """The probability as FLINT's fraction, or as a ball."""
+    width = max(event) + 1
+    scalar: Callable[[Fraction | int], Any] = scalars.rational if exact else balls.ball
+    seconds = _formula_cost(ring, width, event, exact).seconds
+    arc = inside.arc_of(ring, event, _formula_reach(ring, width))
+    with Workers("marginal", seconds) as workers:
+        rest = outside.by_formula(ring, width, scalar, workers)
+        rules = inside.rules_for(ring, arc, scalar, _objects)
+        return inside.probability(arc, rules, rest, workers, seconds)
+
+
+def _objects(values: Iterable[Any]) -> Array:
+    return np.fromiter(values, object)
+
+
+def _by_recursion(ring: Plain, event: Event) -> float:
+    width = max(event) + 1
+    numbers = Numbers(wide=ring.sites > _FLOAT_SITES)
+    outside_seconds, inside_seconds = _recursion_seconds(ring, width, event)
+    seconds = outside_seconds + inside_seconds
+    arc = inside.arc_of(ring, event, _recursion_reach(ring))
+    with (
+        precise(),
+        np.errstate(under="ignore"),
+        jit.job(seconds),
+        Workers("marginal", seconds) as workers,
+    ):
+        rest = outside.by_recursion(ring, width, numbers, workers, outside_seconds)
+        rules = inside.rules_for(ring, arc, numbers.scalar, numbers.pack)
+        return float(numbers.unpack(inside.probability(arc, rules, rest, workers, inside_seconds)))
+
+
+def _recursion_reach(ring: Plain) -> int:
+    """A term δ^i α^k ε^i of the whole ring takes i particles of type 1 and i holes."""
+    return min(ring.counts[inside.ONE], ring.counts[inside.HOLE])
+
+
+def _formula_reach(ring: Plain, width: int) -> int:
+    """The formula leaves no more factors δ than the arc has sites."""
+    return min(_recursion_reach(ring), width)
+
+
+def _ball_bits(ring: Plain, width: int) -> int:
+    """Enough for most events. Terms that cancel can have two large brackets for each δ."""
+    bracket_bits = min(math.log2(ring.sites), scalars.nearness(ring.q) if ring.q < 1 else math.inf)
+    return int(128 + 2 * (bracket_bits + 2) * _formula_reach(ring, width))
+
+
+def _formula_cost(ring: Plain, width: int, event: Event, exact: bool) -> Cost:
+    reach = _formula_reach(ring, width)
+    rs, tops = outside.formula_ranges(ring, width)
+    table = float(len(rs)) * len(tops)
+    rules = (min(ring.counts[inside.TWO], width) + 3.0) * (2 * reach + math.log2(ring.sites))
+    visited = _visited_terms(ring, width, event, reach)
+    bits = _fraction_bits(ring, width) if exact else _ball_bits(ring, width)
+    products = visited * timings_pairs.ARC_STATE_STEPS + table * len(rs) + 2 * rules + 4.0 * width
+    seconds = products * scalars.product_seconds(bits, exact)
+    seconds += _steps(ring, width) * timings.PYTHON_STEP + timings_pairs.ARC_JOB
+    numbers = 4 * visited / width + 3 * table + rules
+    memory = numbers * (timings_pairs.PAIR_NUMBER_BYTES + bits / 4)
+    return Cost(seconds, memory + _array_bytes(ring, width, reach, entry_bytes=8))
+
+
+def _fraction_bits(ring: Plain, width: int) -> float:
+    """About the length of a fraction on the way, which has a factor q^k for each δ."""
+    reach = _formula_reach(ring, width)
+    degree = (ring.counts[inside.TWO] + reach / 2) * (reach / 2 + 1)
+    binomials = 2 * min(width, ring.sites - ring.counts[inside.HOLE]) * math.log2(ring.sites)
+    return 64 + degree * math.log2(ring.q.denominator) + binomials
+
+
+def _recursion_seconds(ring: Plain, width: int, event: Event) -> tuple[float, float]:
     """For the sites outside, and for the arc."""
-    outside, states, _ = _shapes(ring, width)
-    rate = timings.ARC_TERM * (3 if ring.sites > _FLOAT_SITES else 1)
-    rate = 2 * scalars.product_seconds(_bits(ring) / 8, True) if exact else rate
-    return rate * (ring.sites - width) * math.prod(outside), rate * math.prod(states) * (
-        width / 12 + 1
+    slowdown = timings_pairs.ARC_WIDE_SLOWDOWN if ring.sites > _FLOAT_SITES else 1
+    rows, columns = outside.recursion_shape(ring, width)
+    outside_terms = (ring.sites - width + 1.0) * rows * columns
+    inside_terms = _visited_terms(ring, width, event, _recursion_reach(ring)) + _steps(ring, width)
+    return (
+        slowdown * outside_terms * timings_pairs.ARC_OUTSIDE_TERM,
+        slowdown * inside_terms * timings_pairs.ARC_STATE,
     )
 
 
-def cost(ring: Plain, width: int, exact: bool) -> Cost:
-    outside, states, _ = _shapes(ring, width)
-    size = _table_size(ring)
-    entries = math.prod(outside) + math.prod(states) + 50 * size
-    seconds = sum(_seconds(ring, width, exact)) + size * 30 * timings.PYTHON_STEP
-    if not exact:
-        return Cost(seconds, 16.0 * entries)
-    longest = size**2 / 2 * math.log2(ring.q.denominator)  # the bits of the last factorial
-    seconds += (size + math.prod(states) / 4) * scalars.product_seconds(longest, True)
-    return Cost(seconds, entries * (100 + _bits(ring) / 8) + size * longest / 4)
+def _recursion_cost(ring: Plain, width: int, event: Event) -> Cost:
+    reach = _recursion_reach(ring)
+    rows, columns = outside.recursion_shape(ring, width)
+    rules = (min(ring.counts[inside.TWO], width) + 5.0) * 2 * reach + columns
+    seconds = sum(_recursion_seconds(ring, width, event)) + timings_pairs.ARC_JOB
+    seconds += rules * timings_pairs.ARC_RULE
+    entry_bytes = 16 if ring.sites > _FLOAT_SITES else 8
+    tables = entry_bytes * (float(rows) * columns + 2 * rules)
+    tables += timings_pairs.PAIR_NUMBER_BYTES * 4.0 * (columns + reach)
+    return Cost(seconds, tables + _array_bytes(ring, width, reach, entry_bytes))
 
 
-def _tables(
-    ring: Plain, q: Any, pack: Callable[[Iterable[Any]], Array], shape: tuple[int, int]
-) -> _Tables:
-    sites, size = ring.sites, _table_size(ring)
-    rule = Rules(*map(pack, two_types.rules(q, size, 0)))
-    one, brackets = q * 0 + 1, q_numbers.brackets(q, size)[1:]
-    factorials = list(itertools.accumulate(brackets, operator.mul, initial=one))
-    ratios = (one * (n + 1) / (sites - n) for n in range(size - 1))
-    shares = pack(itertools.accumulate(ratios, operator.mul, initial=one))
-    outside = np.zeros(shape, shares.dtype)
-    outside[0, 0] = 1
-    return _Tables(rule, pack(factorials), pack(1 / each for each in factorials), shares, outside)
+def _steps(ring: Plain, width: int) -> float:
+    """How many counts still to come the kernel looks at, over all sites."""
+    ones, twos, _ = ring.counts
+    return width * (min(ones, width) + 1.0) * (min(twos, width / 2) + 1)
 
 
-def probability(ring: Plain, allowed: dict[int, range], exact: bool) -> Fraction | float:
-    """That these sites hold labels in these ranges. The arc runs from site 0 to the last."""
-    masks = np.full(max(allowed) + 1, 0b111)
-    masks[list(allowed)] = [sum(1 << label for label in span) for span in allowed.values()]
-    shape = _shapes(ring, len(masks))[0]
-    if exact:
-        tables = _tables(ring, scalars.rational(ring.q), lambda v: np.fromiter(v, object), shape)
-        return scalars.fraction(_run(ring, tables, masks, exact))
-    numbers = Numbers(wide=ring.sites > _FLOAT_SITES)
-    with precise():
-        tables = _tables(ring, numbers.scalar(ring.q), numbers.pack, shape)
-        return float(numbers.unpack(_run(ring, tables, masks, exact)))
+def _array_bytes(ring: Plain, width: int, reach: int, entry_bytes: int) -> float:
+    """The array of states, and the arrays of an `Arc` with the copies made on the way."""
+    ones, twos, _ = ring.counts
+    counts = (min(ones, width) + 1.0) * (min(twos, width) + 1)
+    states = 2 * counts * (reach + 2) * (2 * min(reach, width) + 3)
+    return entry_bytes * states + 5 * 3 * 8.0 * width
 
 
-def _run(ring: Plain, tables: _Tables, masks: Array, exact: bool) -> Any:
-    width, counts = len(masks), (*ring.counts[:2], ring.sites)
-    free, (_, shape, band) = ring.sites - width, _shapes(ring, width)
-    outside = inspect.unwrap(_sum_outside) if exact else _sum_outside
-    inside = inspect.unwrap(_take_in) if exact else _take_in
-    states, seconds = np.zeros(shape, tables.outside.dtype), _seconds(ring, width, exact)
-    with jit.job(sum(seconds)), Workers("marginal", sum(seconds)) as workers:
-        for first, stop in spans(free, 1 + int(free * _TASK / (seconds[0] or 1))):
-            outside(tables.rule, first, stop, tables.outside)
-            workers.advance(seconds[0] * (stop - first) / free)
-        for first, stop in spans(width, 1 + int(width * _TASK / seconds[1])):
-            value = inside(tables, counts, masks, first, stop, band, states)
-            workers.advance(seconds[1] * (stop - first) / width)
-    return value
-
-
-@kernel
-def _sum_outside(rule: Rules, first: int, stop: int, c: Array) -> None:
-    """Multiply by 1 + x + T once for each site in range(first, stop)."""
-    one = rule.powers[0]
-    for site in range(first, stop):
-        for r in range(min(site + 1, c.shape[0] - 1), -1, -1):
-            for top in range(min(site + 1, c.shape[1] - 1), r - 1, -1):
-                total = c[r, top]
-                if top > r:
-                    total = add_product(total, one, c[r, top - 1], 0)
-                if r:
-                    total = add_product(total, one, c[r - 1, top - 1], 0)
-                    total = add_product(total, rule.gaps[top - r + 1], c[r - 1, top], 0)
-                c[r, top] = total
-
-
-@helper
-def _outside_term(tables: _Tables, ones: int, k: int, i: int, j: int) -> Any:
-    """The coefficient of δ^i α^k ε^j in the sum over the outside with `ones` of type 1."""
-    if i > ones or ones + k + j >= tables.outside.shape[1]:
-        return tables.shares[0] * 0
-    term = product(tables.factorials[i + k + j], tables.inverses[i], 0)
-    term = product(product(term, tables.inverses[k], 0), tables.inverses[j], 0)
-    return product(term, tables.outside[ones - i, ones + k + j], 0)
-
-
-@kernel
-def _take_in(
-    tables: _Tables,
-    counts: tuple[int, ...],
-    allowed: Array,
-    first: int,
-    stop: int,
-    band: int,
-    states: Array,
-) -> Any:
-    """Take in the arc's sites range(first, stop). After the last, the result is the probability.
-
-    states[parity, ones, twos] holds the coefficients with so many of each type still to come.
-    """
-    (k1, k2, sites), width = counts, len(allowed)
-    k3, stride = sites - k1 - k2, 2 * band + 2
-    reach = min(k1, k3)
-    for site in range(first, stop):
-        old, new = states[site % 2], states[1 - site % 2]
-        for ones in range(min(k1, width - site) + 1):
-            for twos in range(max(0, width - site - ones - k3), min(k2, width - site - ones) + 1):
-                holes, k, slab = width - site - ones - twos, k2 - twos, old[ones, twos]
-                may = allowed[site] & ((ones > 0) + 2 * (twos > 0) + 4 * (holes > 0))
-                after_one, after_two = new[max(ones - 1, 0), twos], new[ones, max(twos - 1, 0)]
-                for i in range(reach + 1):
-                    for j in range(max(0, i - holes), min(reach, i + ones) + 1):
-                        place = i * stride + j + band + 1
-                        value = slab[place] if site else _outside_term(tables, k1 - ones, k, i, j)
-                        slab[place] = 0
-                        if value == 0:
-                            continue
-                        if may & 1:
-                            append(tables.rule, value, j, k, 0, after_one, place, stride, 0)
-                        if may & 2:
-                            append(tables.rule, value, j, k, 1, after_two, place, stride, 0)
-                        if may & 4:
-                            append(tables.rule, value, j, k, 2, new[ones, twos], place, stride, 0)
-    total = tables.shares[0] * 0
-    for i in range(reach + 1):
-        trace = product(tables.factorials[i], tables.inverses[k2 + i], 0)
-        trace = product(trace, tables.factorials[k2], 0)
-        total = add_product(total, trace, states[stop % 2, 0, 0, i * stride + i + band + 1], 0)
-    return product(product(total, tables.shares[k1], 0), tables.shares[k1 + k2], 0)
+def _visited_terms(ring: Plain, width: int, event: Event, reach: int) -> float:
+    """About how many coefficients are multiplied on the way through the arc."""
+    named = sorted(site for site, labels in event.items() if len(labels) == 1)
+    sites = range(0, width, 1 + width // _SAMPLED_SITES)
+    total = 0.0
+    for site in sites:
+        left = width - site
+        open_sites = left - (len(named) - bisect.bisect_left(named, site))
+        scarcest, middle, _ = sorted(min(count, open_sites) + 1.0 for count in ring.counts)
+        counts = min(scarcest * middle, (open_sites + 1) * (open_sites + 2) / 2)
+        differences = min(reach, 2 * left / 3) + 1
+        total += counts * (reach + 1) * differences / 2
+    return total * width / len(sites)
