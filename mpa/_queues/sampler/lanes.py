@@ -1,7 +1,7 @@
 """Serving 64 lines at once, for rings with many types and at most some thousands of sites.
 
 Within a line each arrival depends on those before it. But particle t can enter a line as soon as it
-has left the line above. So every line gets a lane, and in step s lane k serves particle s − k:
+has left the line above. So every line gets a *lane*, and in step s lane k serves particle s − k:
 
     step      0  1  2  3  4
     lane 0    0  1  2  3  4
@@ -9,6 +9,11 @@ has left the line above. So every line gets a lane, and in step s lane k serves 
     lane 2          0  1  2
 
 The lanes of a step are independent, so they fill vector instructions, and nothing branches.
+
+The *rank* of a free service is the number of free services to its left. An arrival with r free
+services to its left that refuses s takes the one whose rank is r + s, modulo how many are free.
+Each lane keeps the number of free services before each of its words, which gives r at once, and
+`vectors.locate` turns the ranks of all lanes into words. The result is that of `plain.serve`.
 """
 
 import functools
@@ -16,134 +21,125 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy import int64, uint64
 
 from mpa._numbers.arrays import Array
 from mpa._numbers.bits import count, isolate, lowest
-from mpa._queues.sampler.serving import Lines, append_sites
-from mpa._runtime.jit import helper, kernel, specialised
+from mpa._queues.sampler.bitsets import Unsigned, append_word, zero_if
+from mpa._queues.sampler.lines import Lines
+from mpa._queues.sampler.vectors import LANES as LANES
+from mpa._queues.sampler.vectors import locate
+from mpa._runtime.jit import helper, kernel
 
-_u = np.uint64
-LANES = 64
+_CACHE_LINE = 64  # bytes
 
 
 class _Lanes(NamedTuple):
-    """A word of a lane's bit set has the cell `first site of the word + lane`."""
+    """The bit sets of all lanes, and what one step passes between its three parts.
+
+    The same word of all lanes lies side by side: word w of lane k has the *cell* 64 w + k. There
+    are as many lanes as a word has bits, so 64 w is also the first site of that word.
+    """
 
     free: Array  # [cell]: the word
-    before: Array  # [cell]: the free services in earlier words; at the last word, all of them
-    ranks: Array  # [lane]: the number of free services before the one that the particle takes
-    starts: Array  # [lane]: the first site of the word that holds it
-
-
-def suit(sites: int, types: int, q: float) -> bool:
-    """Whether lanes are quicker than a scan, which slows down as q nears 1."""
-    return types >= LANES and sites <= (4000 if q > 0.9 else min(4 * types, 3000))
+    before: Array  # [cell]: the free services in earlier words; at the spare word, all of them
+    ranks: Array  # [lane]: the rank of the service that its particle takes
+    starts: Array  # [lane]: the first site of the word that holds this service
 
 
 def server(words: int) -> Callable[[Lines], None]:
-    """A function that serves lines whose bit sets have so many words."""
-    sizes, kinds = (LANES * words, LANES * words, LANES, LANES), (_u, np.int16, np.int32, np.uint16)
-    return functools.partial(_serve, _Lanes(*map(_aligned, sizes, kinds)))
+    """Return a function that moves all particles through lines whose sets have so many words."""
+    lanes = _Lanes(
+        free=_aligned_zeros(LANES * words, uint64),
+        before=_aligned_zeros(LANES * words, np.int16),
+        ranks=_aligned_zeros(LANES, np.int32),
+        starts=_aligned_zeros(LANES, np.uint16),
+    )
+    return functools.partial(_serve, lanes)
 
 
-def _aligned(size: int, kind: Any) -> Array:
-    """Zeros that start on a cache line."""
-    space = np.zeros(8 * size + 64, np.uint8)
-    return np.frombuffer(space.data, kind, size, -space.ctypes.data % 64)
+def _aligned_zeros(size: int, kind: Any) -> Array:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    space = np.zeros(size * np.dtype(kind).itemsize + _CACHE_LINE, np.uint8)
+    return np.frombuffer(space.data, kind, size, offset=-space.ctypes.data % _CACHE_LINE)
 
 
 @kernel
 def _serve(lanes: _Lanes, lines: Lines) -> None:
-    samples, depth, words = lines.free.shape
+    """Serve the lines in groups of 64, with the line top + k in the lane k.
+
+    The lanes in range(done, started) are at work. One more starts in each step. Each has more
+    arrivals than the one before, so they finish in order and in different steps.
+    """
+    samples, depth, _ = lines.free.shape
+    standard = uint64(lines.standard)
     for sample in range(samples):
-        sites, free = lines.sites[sample], lines.free[sample]
+        sites = lines.sites[sample]
         for top in range(0, depth, LANES):
-            skips, step, done, started = lines.skips[sample, top:], 0, 0, 0
-            while done < LANES and top + done < depth:
-                if started < LANES and top + started < depth:
-                    total = 0
-                    for index in range(words):
-                        word, cell = free[top + started, index], 64 * index + started
-                        lanes.free[cell], lanes.before[cell] = word, total
-                        total += count(word)
+            skips = lines.skips[sample, top:]
+            group = min(LANES, depth - top)
+            step = done = started = 0
+            while done < group:
+                if started < group:
+                    _load(lanes, started, lines.free[sample, top + started])
                     started += 1
-                filled = step - done
-                if filled == lines.occupied[top + done]:  # its unused services are the new type
-                    for index in range(words):
-                        filled = append_sites(lanes.free[64 * index + done], index, sites, filled)
+                arrivals = lines.occupied[top + done]
+                if step - done == arrivals:
+                    _append_unused(lanes, done, sites, arrivals)
                     done += 1
-                _step(lanes, _u(done), _u(started), _u(step), sites, skips, _u(lines.standard))
+                _step(lanes, uint64(done), uint64(started), uint64(step), sites, skips, standard)
                 step += 1
 
 
 @helper
+def _load(lanes: _Lanes, lane: int, free: Array) -> None:
+    """Put the services of a line into a lane."""
+    total = 0
+    for index in range(len(free)):
+        cell = LANES * index + lane
+        lanes.free[cell] = free[index]
+        lanes.before[cell] = total
+        total += count(free[index])
+
+
+@helper
+def _append_unused(lanes: _Lanes, lane: int, sites: Array, particles: int) -> None:
+    """Make the unused services of a finished lane the particles of the new type."""
+    for index in range(len(lanes.free) // LANES):
+        particles = append_word(lanes.free[LANES * index + lane], index, sites, particles)
+
+
+@helper
 def _step(
-    lanes: _Lanes, first: Any, stop: Any, step: Any, sites: Array, skips: Array, standard: Any
+    lanes: _Lanes,
+    first: Unsigned,
+    stop: Unsigned,
+    step: Unsigned,
+    sites: Array,
+    skips: Array,
+    standard: Unsigned,
 ) -> None:
-    """Serve one particle in each of the lanes range(first, stop)."""
+    """Serve the particle step − lane in each lane of range(first, stop)."""
     free, before, ranks, starts = lanes
-    through = before[LANES:]
+    through = before[LANES:]  # [cell]: the free services in this word and the earlier ones
+
+    # Which rank does each particle take?
     for lane in range(first, stop):
-        site = _u(sites[step - lane])
-        cell = site & ~_u(63) | lane
-        ahead = free[cell] >> (site & _u(63))
-        skip = _u(skips[lane, step - lane]) & ((ahead & standard) - _u(1))  # none if it is forced
-        ranks[lane] = through[cell] - count(ahead) + np.int64(skip)
-    _locate(before, ranks, starts)
+        site = uint64(sites[step - lane])
+        bit = site & uint64(63)
+        cell = (site & ~uint64(63)) | lane  # the first site of its word, plus the lane
+        ahead = free[cell] >> bit
+        forced = ahead & standard
+        refusals = zero_if(forced, uint64(skips[lane, step - lane]))
+        to_the_left = through[cell] - count(ahead)
+        ranks[lane] = to_the_left + int64(refusals)
+
+    # In which word does that service lie, and which rank has it there?
+    locate(before, ranks, starts)
+
+    # Take it.
     for lane in range(first, stop):
-        start = _u(starts[lane])
-        taken = isolate(free[start + lane], np.int64(ranks[lane]))
+        start = uint64(starts[lane])
+        taken = isolate(free[start + lane], int64(ranks[lane]))
         free[start + lane] ^= taken
-        sites[step - lane] = start + _u(lowest(taken))
-
-
-def _compiled_locate(before: Any, ranks: Any, starts: Any) -> Any:
-    """`_locate` in LLVM's vectors, which it fits to any processor. It does not find them itself."""
-    from llvmlite import ir
-    from numba import extending, types
-    from numba.core import cgutils
-
-    short, whole = ir.VectorType(ir.IntType(16), LANES), ir.VectorType(ir.IntType(32), LANES)
-    real, size = ir.VectorType(ir.FloatType(), LANES), ir.IntType(64)
-
-    def remainder(code: Any, rank: Any, left: Any) -> Any:
-        """By floats, since no processor divides vectors of integers. It is exact below 2^24."""
-        left = code.select(code.icmp_signed(">", left, short(0)), left, short(1))
-        rank, left = code.sitofp(rank, real), code.sitofp(left, real)
-        rounds = code.sitofp(code.fptosi(code.fdiv(rank, left), whole), real)
-        return code.fptosi(code.fsub(rank, code.fmul(rounds, left)), short)
-
-    def generate(context: Any, code: Any, signature: Any, values: Any) -> None:
-        arrays = [context.make_array(signature.args[n])(context, code, values[n]) for n in range(3)]
-        before, starts = (code.bitcast(each.data, short.as_pointer()) for each in arrays[::2])
-        ranks = code.bitcast(arrays[1].data, whole.as_pointer())
-        words = code.udiv(arrays[0].nitems, size(LANES))
-        left = code.load(code.gep(before, [code.sub(words, size(1))]), align=2)
-        rank = remainder(code, code.load(ranks, align=4), left)
-        index, passed = (cgutils.alloca_once_value(code, short(0)) for _ in range(2))
-        with cgutils.for_range(code, words, start=size(1)) as word:
-            row = code.gep(before, [word.index])
-            earlier = code.load(row, align=2)
-            later = code.icmp_signed(">", earlier, rank)
-            code.store(code.add(earlier, code.sext(later, short)), row, align=2)
-            code.store(code.add(code.load(index), code.zext(code.not_(later), short)), index)
-            code.store(code.select(later, code.load(passed), earlier), passed)
-        code.store(code.mul(code.load(index), short(64)), starts, align=2)
-        code.store(code.sext(code.sub(rank, code.load(passed)), whole), ranks, align=4)
-
-    def typed(context: Any, before: Any, ranks: Any, starts: Any) -> Any:
-        return types.void(before, ranks, starts), generate
-
-    instructions = extending.intrinsic(typed)
-    return lambda before, ranks, starts: instructions(before, ranks, starts)
-
-
-@specialised(_compiled_locate)
-def _locate(before: Array, ranks: Array, starts: Array) -> None:
-    """In all lanes, find the word of the service, count it as taken, and rank it in that word."""
-    before = before.reshape(-1, LANES)
-    ranks %= np.maximum(before[-1], 1)  # going round the ring; an idle lane may have nothing left
-    words = (before[1:] <= ranks).sum(axis=0)
-    before -= before > ranks
-    ranks -= before[words, np.arange(LANES)]
-    starts[:] = 64 * words
+        sites[step - lane] = start + uint64(lowest(taken))

@@ -9,7 +9,9 @@ import pytest
 from flint import fmpq, fmpq_mat
 from scipy import stats
 
-from mpa._queues.sampler import drawing, weighted
+from mpa._numbers import randomness
+from mpa._queues.sampler import drawing, plain, weighted
+from mpa._runtime.workers import Workers
 from mpa._states.system import Plain
 
 import reference
@@ -122,3 +124,14 @@ def test_a_seed_gives_the_same_samples_everywhere(interpreted, monkeypatch):
         assert np.array_equal(sample(*job, 5), samples[:5])
     monkeypatch.setattr(drawing, "_SLAB_BYTES", 1)
     assert np.array_equal(sample(*job, 50), samples[:50])
+
+
+@pytest.mark.parametrize(("sites", "size"), [(5, 2), (64, 63), (65, 1), (700, 300)])
+def test_services_are_those_of_the_plain_twin(sites, size):
+    weights = [Fraction(1 + site % 11, 3) for site in range(sites)]
+    odds = weighted.odds_of(weights, np.array([size]), Workers())
+    scaled = [float(weight) * odds.tilts[0] * 2.0 ** odds.shifts[0] for weight in weights]
+    state = randomness.stream((1, 2))
+    for word in sample((size, sites - size), weights, "1/2", 5):
+        with np.errstate(over="ignore"):
+            assert set(np.flatnonzero(word == 0)) == plain.weighted_subset(scaled, size, state)

@@ -1,0 +1,69 @@
+"""The kernels that serve, on lines that a random draw would seldom give."""
+
+import numpy as np
+import pytest
+
+from mpa._queues.sampler import lanes, plain, scan, tree, vectors
+from mpa._queues.sampler.bitsets import words_for
+from mpa._queues.sampler.lines import Lines
+from mpa._queues.sampler.vectors import locate
+from mpa._runtime.jit import kernel
+
+
+def one_line(sites, arrivals, services, skips, discipline):
+    free = np.zeros(64 * words_for(sites), bool)
+    free[services] = True
+    return Lines(
+        occupied=np.array([len(arrivals), len(services)]),
+        free=np.packbits(free, bitorder="little").view("<u8").reshape(1, 1, -1),
+        skips=np.array([[skips]], np.int32),
+        sites=np.array([[*arrivals, *[0] * (len(services) - len(arrivals))]], np.uint32),
+        standard=int(discipline == "standard"),
+    )
+
+
+@pytest.mark.parametrize("discipline", ["standard", "alternative"])
+@pytest.mark.parametrize("sites", [2, 63, 64, 65, 128, 129, 1024, 5000])
+def test_kernels_serve_as_the_plain_twin(sites, discipline):
+    """Arrivals or services may crowd at either end of the ring, and skips go round it."""
+    rng = np.random.default_rng(sites)
+
+    def subset(size):
+        choices = [rng.permutation(sites), np.arange(sites), np.arange(sites)[::-1]]
+        return choices[rng.integers(3)][:size].tolist()
+
+    sizes = {min(size, sites) for size in (2, 64, 65, 128, sites // 8 + 2, sites // 2 + 1, sites)}
+    for size in sorted(sizes):
+        for longest in 1, 4, 3 * sites:
+            arrivals, services = subset(size - 1), subset(size)
+            skips = rng.integers(longest, size=size - 1).tolist()
+            expected = plain.serve(arrivals, set(services), skips, discipline)
+            for serve in scan.serve, tree.serve, lanes.server(words_for(sites)):
+                lines = one_line(sites, arrivals, services, skips, discipline)
+                serve(lines)
+                assert lines.sites[0].tolist() == expected
+            for serve in scan.serve, tree.serve:
+                lines = one_line(sites, arrivals, services, skips, discipline)
+                cut = int(rng.integers(size))
+                serve(lines.only(0, cut))
+                serve(lines.only(cut))
+                assert lines.sites[0].tolist() == expected
+
+
+@kernel
+def compiled_locate(before, ranks, starts):
+    locate(before, ranks, starts)
+
+
+@pytest.mark.parametrize("words", [2, 3, 64])
+def test_vector_instructions_do_what_numpy_does(words):
+    rng = np.random.default_rng(words)
+    counts = rng.integers(65, size=(words, vectors.LANES))
+    counts[0] = counts[:, 0] = 0  # nothing lies before the first word, and the first lane is idle
+    before = counts.cumsum(axis=0).astype(np.int16).ravel()
+    ranks = rng.integers(2**24, size=vectors.LANES, dtype=np.int32)
+    expected = [before, ranks, np.zeros(vectors.LANES, np.uint16)]
+    found = [each.copy() for each in expected]
+    locate(*expected)
+    compiled_locate(*found)
+    assert all(map(np.array_equal, found, expected))
