@@ -1,17 +1,25 @@
-"""The ring sampler. It takes about two minutes and 3 GB."""
+"""The ring sampler. It takes about a minute and 3 GB."""
 
+import os
 import statistics
+from fractions import Fraction
 from functools import partial
+from unittest import mock
 
 import numba
 import numpy as np
 
 import mpa
+from mpa._numbers import randomness
+from mpa._queues.sampler import scan, services
+from mpa._queues.sampler.bitsets import words_for
+from mpa._queues.sampler.lines import Lines
+from mpa._runtime.machine import cores
 
 import baselines
 from timing import clock, heading, jobs, row, seconds
 
-TARGETS = {0.1: 130, 0.8: 130, 0.99: 90}
+TARGETS = {0.1: 90, 0.8: 90, 0.99: 90}
 ASSIGNMENTS = 1000 * 999 // 2
 # The inner loops have about 45 instructions for an assignment, and a core starts 6 in a cycle.
 LEAST_CYCLES = 45 / 6
@@ -47,6 +55,48 @@ def against_python() -> None:
         )
 
 
+def easiest_assignment(sites: int) -> float:
+    """The seconds to draw an arrival's share of a line, and to serve it among dense services."""
+    depth = 50
+    occupied = np.arange(sites - 1000, sites - 1000 + depth + 1)
+    lines = Lines(
+        occupied=occupied,
+        free=np.zeros((1, depth, words_for(sites)), np.uint64),
+        skips=np.zeros((1, depth, sites + 3), np.int32),
+        sites=np.random.default_rng(0).permutation(sites).astype(np.uint32)[None],
+        standard=1,
+    )
+    law = randomness.skip_law(Fraction(1, 2))
+    state = randomness.stream((0,))
+    early = sites // 2
+    drawing, serving = [], []
+    for _ in range(50):
+        drawing.append(clock(partial(services.draw, sites, law, state, lines))[0])
+        serving.append(clock(partial(scan.serve, lines.only(0, early)))[0])
+    arrivals = int(occupied[:-1].sum())
+    return statistics.median(drawing) / arrivals + statistics.median(serving) / (depth * early)
+
+
+def long_sample() -> None:
+    """One sample of many types, beside a limit that can be approached.
+
+    The limit is the time of an assignment that takes the quickest path of the scan, shared
+    perfectly among the threads. It is measured, with the drawing, on lines of the same ring that
+    have so many services that the first half of the arrivals never finds them scarce.
+    """
+    types = 20_000
+    assignments = types * (types - 1) / 2
+    least = easiest_assignment(types)
+    sample = partial(mpa.Ring([1] * types, q=0.5).sample, rng=0)
+    with mock.patch.dict(os.environ, MPA_THREADS="1"):
+        alone = seconds(sample)
+    columns = "Threads", "Seconds", "ns per assignment", "Limit, ns", "Over the limit"
+    heading(f"One sample of {types:,} distinct types", *columns)
+    for threads, spent in (1, alone), (min(2, cores()), seconds(sample)):
+        each = spent / assignments
+        row(threads, spent, 1e9 * each, 1e9 * least / threads, each * threads / least)
+
+
 def with_weights() -> None:
     """The logarithms of the weights are uniform, and each sample sets up its ring afresh."""
 
@@ -61,6 +111,7 @@ def with_weights() -> None:
 
 if __name__ == "__main__":
     against_python()
+    long_sample()
     with_weights()
     jobs(
         "Large samples, and ten times the work",
