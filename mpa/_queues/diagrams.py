@@ -1,5 +1,6 @@
-"""Multi-line diagrams: the record of every choice that `multialgo` makes."""
+"""Multi-line diagrams: the record of every choice that Martin's Algorithm 2 makes."""
 
+import bisect
 import html
 import itertools
 import math
@@ -15,15 +16,16 @@ from mpa._numbers import q_numbers
 from mpa._numbers.arithmetic import Numbers, logarithm, precise
 from mpa._numbers.arrays import Array
 from mpa._queues import rules
-from mpa._runtime import timings
+from mpa._runtime import timings_queues
 from mpa._runtime.budget import Cost, magnitude
 from mpa._runtime.workers import Workers
 from mpa._states import formulas
 from mpa._states.system import Frame
 
-_SHOWN_SITES, _SHOWN_LINES = 40, 20
+_SHOWN_SITES = 40  # in a notebook
+_SHOWN_LINES = 20
 
-Pairs = tuple[tuple[int, int], ...]
+Pairing = tuple[tuple[int, int], ...]  # the site of each arrival of a line, and that of its service
 
 
 class Setting(NamedTuple):
@@ -58,13 +60,16 @@ class Diagram:
         The label N+1.
     """
 
-    def __init__(self, setting: Setting, lines: Sequence[Any], pairings: Sequence[Pairs]) -> None:
+    def __init__(self, setting: Setting, lines: Sequence[Any], pairings: Sequence[Pairing]) -> None:
+        """`lines` begin with an empty line above the first, and `pairings` with its empty one."""
         self._setting = setting
         self.lines: Array = np.array(lines[1:], np.int64).reshape(-1, setting.frame.sites)
-        self.pairings, self.hole = tuple(pairings[1:]), setting.frame.hole
+        self.pairings = tuple(pairings[1:])
+        self.hole = setting.frame.hole
 
     @property
     def configuration(self) -> Array:
+        """The last line, which has the stationary law if the diagram is random."""
         return self.lines[-1] if len(self.lines) else np.full(self.lines.shape[1], self.hole)
 
     @property
@@ -74,26 +79,40 @@ class Diagram:
 
     @property
     def log_probability(self) -> float:
+        """The natural logarithm of the chance, which a float holds however small that is."""
         return logarithm(self._chance)
 
     @cached_property
     def _chance(self) -> Any:
-        frame, q, discipline, exact = self._setting
-        refusals, choices = 0, Counter[int]()
-        for line, pairs in zip(self.lines[1:], self.pairings, strict=True):
-            free = np.flatnonzero(line != self.hole).tolist()
-            for site, service in pairs:
-                start, forced = rules.first_offer(free, site, discipline)
-                refusals += (free.index(service) - start) % len(free)
-                choices[len(free)] += not forced
-                free.remove(service)
+        """Multiply 1/C(L, K) for each line, and q^r/[s] for each arrival that is not forced.
+
+        Such an arrival refuses r of s free services, as in equation (1.3).
+        """
+        setting = self._setting
+        refusals, choices = self._refusals_and_choices()
         with precise():
-            base = q if exact else Numbers().scalar(q)
-            brackets = q_numbers.brackets(base, max(choices, default=0) + 1)
-            total = math.prod((brackets[s] ** n for s, n in choices.items()), start=base * 0 + 1)
-            for _, services in self._setting.lines:
-                total *= math.comb(frame.sites, services)
-            return (base**refusals if refusals else 1) / total
+            q = setting.q if setting.exact else Numbers().scalar(setting.q)
+            brackets = q_numbers.brackets(q, max(choices, default=0) + 1)
+            denominator = q * 0 + 1  # 1, as the same kind of number
+            for free, arrivals in choices.items():
+                denominator *= brackets[free] ** arrivals
+            for _, services in setting.lines:
+                denominator *= math.comb(setting.frame.sites, services)
+            return (q**refusals if refusals else 1) / denominator
+
+    def _refusals_and_choices(self) -> tuple[int, Counter[int]]:
+        """The number of all refusals, and for each s how many arrivals chose among s services."""
+        refusals = 0
+        choices = Counter[int]()
+        for line, pairing in zip(self.lines[1:], self.pairings, strict=True):
+            free = np.flatnonzero(line != self.hole).tolist()
+            for site, service in pairing:
+                start, forced = rules.first_offer(free, site, self._setting.discipline)
+                taken = bisect.bisect_left(free, service)
+                refusals += (taken - start) % len(free)
+                choices[len(free)] += not forced
+                del free[taken]
+        return refusals, choices
 
     def __repr__(self) -> str:
         return f"<Diagram: {len(self.lines)} lines, counts {self._setting.frame}>"
@@ -106,19 +125,25 @@ class Diagram:
 
     def _text(self, sites: int, lines: int) -> str:
         """Each line, followed by the moves 'from>to' of its particles that change site."""
-        width, rows = len(str(self.hole - 1)), []
-        for line, pairs in itertools.zip_longest(self.lines[:lines], self.pairings[:lines]):
-            cells = ("." if label == self.hole else str(label) for label in line[:sites])
-            moves = " ".join(f"{a}>{b}" for a, b in pairs or () if a != b and a < sites)
-            cut = " ..." * (len(line) > sites)
-            rows.append(f"{' '.join(cell.rjust(width) for cell in cells)}{cut}   {moves}".rstrip())
-        return "\n".join(rows + ["..."] * (len(self.lines) > lines))
+        width = len(str(self.hole - 1))
+        rows = []
+        shown = itertools.zip_longest(self.lines[:lines], self.pairings[:lines], fillvalue=())
+        for line, pairing in shown:
+            cells = ["." if label == self.hole else str(label) for label in line[:sites]]
+            labels = " ".join(cell.rjust(width) for cell in cells)
+            if len(line) > sites:
+                labels += " ..."
+            moves = " ".join(f"{a}>{b}" for a, b in pairing if a != b and a < sites)
+            rows.append(f"{labels}   {moves}".rstrip())
+        if len(self.lines) > lines:
+            rows.append("...")
+        return "\n".join(rows)
 
 
 def departures(
-    arrivals: Sequence[int], services: Sequence[int], pairs: Pairs, unused: int, hole: int
+    arrivals: Sequence[int], services: Sequence[int], pairs: Pairing, unused: int, hole: int
 ) -> list[int]:
-    """The word `multistatring` that these pairings give."""
+    """The line that these pairs give, by equation (1.4). Unused services get the label `unused`."""
     line = [hole] * len(arrivals)
     for site in services:
         line[site] = unused
@@ -128,16 +153,26 @@ def departures(
 
 
 def sample_cost(setting: Setting) -> Cost:
-    sites, pairs = setting.frame.sites, sum(services for _, services in setting.lines)
-    cells = float(sites) * len(setting.lines)
-    steps = pairs * (2 + sites / 10**4) + cells / 10  # taking a service shifts the list of them
-    return Cost(steps * timings.PYTHON_STEP, 150.0 * pairs + 16 * cells)
+    """Estimate `sample`."""
+    sites = setting.frame.sites
+    sizes = [float(services) for _, services in setting.lines]
+    services = sum(sizes)
+    cells = float(sites) * len(sizes)
+    # Each arrival of the next line takes one service out of a list, which shifts the rest.
+    shifts = sum(arrivals * size for arrivals, size in itertools.pairwise(sizes))
+    seconds = (
+        services * timings_queues.DIAGRAM_SERVICE
+        + cells * timings_queues.DIAGRAM_CELL
+        + shifts * timings_queues.LIST_SHIFT
+    )
+    return Cost(seconds, services * timings_queues.DIAGRAM_SERVICE_BYTES + (8 + 8) * cells)
 
 
 def sample(setting: Setting, rng: "np.random.Generator") -> Diagram:
+    """Draw a diagram by Algorithm 2."""
     frame = setting.frame
     lines: list[list[int]] = [[frame.hole] * frame.sites]
-    pairings: list[Pairs] = []
+    pairings: list[Pairing] = []
     with Workers("diagram", len(setting.lines)) as workers:
         for label, size in setting.lines:
             services = sorted(rng.choice(frame.sites, size, replace=False).tolist())
@@ -150,18 +185,37 @@ def sample(setting: Setting, rng: "np.random.Generator") -> Diagram:
 
 
 def enumeration_cost(setting: Setting) -> Cost:
-    """From a bound on the number of diagrams."""
-    total, before, sites = 0.0, 0, setting.frame.sites
+    """Estimate `every`, from a rough count of the diagrams.
+
+    A line has C(L, K) sets of services, and its a arrivals take them in at most K!/(K − a)! ways.
+    They have no choice at q = 0. In the standard discipline, an arrival that meets s free services
+    has one at its own site, and so one choice in place of s, in about a share s/L of the cases.
+    """
+    sites = setting.frame.sites
+    log_diagrams = 0.0
+    arrivals = 0
     for _, services in setting.lines:
-        total += formulas.log_binomial(sites, services)
-        if setting.q and (services < sites or setting.discipline != "standard"):
-            total += formulas.log_factorial(services) - formulas.log_factorial(services - before)
-        before = services
-    return Cost(magnitude(total) * (10 + sites * len(setting.lines) / 5) * timings.PYTHON_STEP, 0)
+        log_diagrams += formulas.log_binomial(sites, services)
+        all_forced = services == sites and setting.discipline == "standard"
+        if setting.q and not all_forced:
+            log_diagrams += formulas.log_factorial(services)
+            log_diagrams -= formulas.log_factorial(services - arrivals)
+            if setting.discipline == "standard":
+                free = services - (arrivals - 1) / 2  # on average over the arrivals
+                log_diagrams += arrivals * math.log1p(-(free - 1) / sites)
+        arrivals = services
+    cells = sites * len(setting.lines)
+    each = timings_queues.LISTED_DIAGRAM + cells * timings_queues.LISTED_DIAGRAM_CELL
+    return Cost(magnitude(log_diagrams) * each, 0)
 
 
-def _assignments(order: Sequence[int], free: list[int], setting: Setting) -> Iterator[Pairs]:
-    stack: list[tuple[Pairs, list[int]]] = [((), free)]
+def _pairings(order: Sequence[int], services: list[int], setting: Setting) -> Iterator[Pairing]:
+    """Yield every way in which the arrivals at the sites `order` can take these services.
+
+    The stack holds unfinished ways, each with the services that it leaves free. It stands in for
+    recursion, whose depth would be the number of arrivals.
+    """
+    stack: list[tuple[Pairing, list[int]]] = [((), services)]
     while stack:
         pairs, free = stack.pop()
         if len(pairs) == len(order):
@@ -169,22 +223,24 @@ def _assignments(order: Sequence[int], free: list[int], setting: Setting) -> Ite
             continue
         site = order[len(pairs)]
         start, forced = rules.first_offer(free, site, setting.discipline)
-        for n in [start] if forced or not setting.q else reversed(range(len(free))):
+        possible = [start] if forced or not setting.q else range(len(free))
+        for n in reversed(possible):  # so that the leftmost service comes off the stack first
             stack.append(((*pairs, (site, free[n])), free[:n] + free[n + 1 :]))
 
 
 def every(setting: Setting) -> Iterator[Diagram]:
     """The diagrams that have a positive probability."""
-    frame, plan = setting.frame, setting.lines
+    frame = setting.frame
+    plan = setting.lines
 
-    def extend(lines: list[list[int]], pairings: list[Pairs]) -> Iterator[Diagram]:
+    def extend(lines: list[list[int]], pairings: list[Pairing]) -> Iterator[Diagram]:
         if len(pairings) == len(plan):
             yield Diagram(setting, lines, pairings)
             return
         label, size = plan[len(pairings)]
         order = rules.arrival_order(lines[-1], frame.hole)
         for services in itertools.combinations(range(frame.sites), size):
-            for pairs in _assignments(order, list(services), setting):
+            for pairs in _pairings(order, list(services), setting):
                 line = departures(lines[-1], services, pairs, label, frame.hole)
                 yield from extend([*lines, line], [*pairings, pairs])
 

@@ -1,7 +1,7 @@
 """One queue in cyclic time: the step from one line of a diagram to the next."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from fractions import Fraction
 from typing import Any
 
@@ -13,14 +13,19 @@ from mpa._queues import diagrams, rules
 from mpa._reading import inputs, words
 from mpa._reading.inputs import Discipline, Number, Seed, Whole
 from mpa._reading.words import Word
-from mpa._runtime import timings
+from mpa._runtime import timings_queues
 from mpa._runtime.budget import Budget, Cost
+from mpa._runtime.deadline import budgeted
+from mpa._runtime.workers import Workers
 from mpa._states import formulas
 from mpa._text.display import shorten
 
 _MOST_TYPES = 10**6
 
+_Law = dict[tuple[int, ...], Any]  # the chance of each word of departures
 
+
+@budgeted
 class Queue:
     """A priority queue on a ring with given arrivals and services.
 
@@ -40,6 +45,12 @@ class Queue:
         The default is the largest label.
     discipline : {"standard", "alternative"}
         Whether a customer must take a free service at the site of arrival.
+
+    Examples
+    --------
+    >>> queue = Queue("1..", ".11", q="1/3")
+    >>> queue.law()
+    {(3, 1, 2): 0.75, (3, 2, 1): 0.25}
     """
 
     def __init__(
@@ -56,22 +67,15 @@ class Queue:
         if self._types > _MOST_TYPES:
             raise ValueError(f"a queue takes at most {_MOST_TYPES:,} types, not {self._types:,}")
         self._arrivals = words.with_holes(labels, self._types, "arrivals").tolist()
-        if not isinstance(services, str):
-            flags = inputs.sequence(services, "services", "[1, 0, 1]")
-            services = [int(x) if isinstance(x, bool | np.bool_) else x for x in flags]
-        served = words.read_one(services, "services")
-        if len(served) != len(labels) or not len(served) or served.max() > 1:
-            raise ValueError(
-                f"services must have a 1 or a 0 for each of the {len(labels)} sites of arrivals"
-            )
-        self._services = np.flatnonzero(served).tolist()
+        self._services = _service_sites(services, len(labels))
         self._order = rules.arrival_order(self._arrivals, self._types + 1)
         if len(self._order) > len(self._services):
             raise ValueError(
                 f"there are more arrivals ({len(self._order)}) than services "
                 f"({len(self._services)}); mark sites without an arrival by 0 or '.', or give types"
             )
-        self._q, self._discipline = inputs.parameter(q, "q"), rules.check_discipline(discipline)
+        self._q = inputs.parameter(q, "q")
+        self._discipline = rules.check_discipline(discipline)
 
     def __repr__(self) -> str:
         served = np.isin(np.arange(len(self._arrivals)), self._services).astype(int)
@@ -83,16 +87,18 @@ class Queue:
             parts.append(f"discipline={self._discipline!r}")
         return f"Queue({', '.join(parts)})"
 
-    def _departures(self, pairs: diagrams.Pairs) -> list[int]:
+    def _departures(self, pairs: diagrams.Pairing) -> list[int]:
         unused = self._types + 1
         return diagrams.departures(self._arrivals, self._services, pairs, unused, unused + 1)
 
     def _scalar(self, exact: bool) -> Any:
+        """q as a fraction, or as a decimal of many digits."""
         return self._q.require_exact("q") if exact else Numbers().scalar(self._q.value)
 
     def sample(self, rng: Seed = None) -> Array:
         """Random departures."""
-        generator, q = inputs.random_generator(rng), self._q.value
+        generator = inputs.random_generator(rng)
+        q = self._q.value
         taken = rules.draw_services(self._order, self._services, q, self._discipline, generator)
         return np.array(self._departures(tuple(zip(self._order, taken, strict=True))))
 
@@ -104,33 +110,62 @@ class Queue:
         max_seconds: float | None = None,
     ) -> dict[tuple[int, ...], float | Fraction]:
         """The probability of each possible word of departures."""
-        unused, states = self._types + 1, self._most_states() if self._q.value else 1
-        seconds = states * len(self._arrivals) * len(self._services) * timings.PYTHON_STEP
-        Budget(max_memory, max_seconds).require(
-            Cost(seconds, states * (200 + 8 * len(self._arrivals))), "This law", "use sample()"
-        )
-        with precise():
+        Budget(max_memory, max_seconds).require(self._law_cost(exact), "This law", "use sample()")
+        with precise(), Workers("queue", max(len(self._order), 1)) as workers:
             q = self._scalar(exact)
-            law = {tuple(self._departures(())): q * 0 + 1}
+            law = {tuple(self._departures(())): q * 0 + 1}  # 1, as the same kind of number
             for site in self._order:
-                before, law = law, defaultdict(int)
-                for word, chance in before.items():
-                    free = [x for x in self._services if word[x] == unused]
-                    chances = rules.service_law(free, site, q, self._discipline)
-                    for x, factor in zip(free, chances, strict=True):
-                        if factor:
-                            law[*word[:x], self._arrivals[site], *word[x + 1 :]] += chance * factor
+                law = self._serve(law, site, q, workers)
         return {word: law[word] if exact else float(law[word]) for word in sorted(law)}
 
-    def _most_states(self) -> float:
-        """The most words that the services can spell, at any stage of `law`."""
-        most, placed = 1.0, list[int]()
-        for count in self._counts()[:-1]:
-            free = len(self._services) - sum(placed)
-            half = min(count, free // 2)
-            most = max(most, formulas.rough_configurations((*placed, half, free - half)))
-            placed += [count] * (count > 0)
-        return most
+    def _serve(self, before: _Law, site: int, q: Any, workers: Workers) -> _Law:
+        """The law of the departures once the arrival at this site has taken its service too."""
+        unused = self._types + 1
+        label = self._arrivals[site]
+        after: _Law = defaultdict(int)
+        for word, chance in before.items():
+            free = [x for x in self._services if word[x] == unused]
+            factors = rules.service_law(free, site, q, self._discipline)
+            for x, factor in zip(free, factors, strict=True):
+                if factor:
+                    after[*word[:x], label, *word[x + 1 :]] += chance * factor
+            workers.advance(1 / len(before))
+        return after
+
+    def _law_cost(self, exact: bool) -> Cost:
+        """Estimate `law`, from the number of words before each arrival and after the last."""
+        sites = len(self._arrivals)
+        sizes = self._law_sizes()
+        free = len(self._services) - np.arange(len(self._order))
+        term = timings_queues.QUEUE_EXACT_TERM if exact else timings_queues.QUEUE_TERM
+        branches = free if self._q.value else 1
+        each_word = free * term + (branches + 1) * sites * timings_queues.QUEUE_SITE
+        with np.errstate(over="ignore"):
+            seconds = float((sizes[:-1] * each_word).sum())
+        # Two laws are held at a time.
+        memory = 2 * float(sizes.max()) * (timings_queues.QUEUE_WORD_BYTES + 8 * sites)
+        return Cost(seconds, memory)
+
+    def _law_sizes(self) -> Array:
+        """Bound the number of words that the services can spell after 0, 1, ... arrivals.
+
+        It is a multinomial coefficient: the j-th arrival of a type multiplies it by the number of
+        free services over j. In the standard discipline, the arrivals before the first one that has
+        no service at its site are all forced, and add nothing.
+        """
+        sizes = [1.0]
+        chosen = Counter[int]()  # by type
+        served = set(self._services)
+        is_certain = self._discipline == "standard"
+        for taken, site in enumerate(self._order):
+            is_certain = is_certain and site in served
+            if is_certain or not self._q.value:
+                sizes.append(sizes[-1])
+                continue
+            label = self._arrivals[site]
+            chosen[label] += 1
+            sizes.append(sizes[-1] * (len(served) - taken) / chosen[label])
+        return np.array(sizes)
 
     def _counts(self) -> tuple[int, ...]:
         """The numbers of departures of the types 1..N."""
@@ -138,19 +173,21 @@ class Queue:
         return (*arrivals, len(self._services) - len(self._order))
 
     def departures(self, lengths: Any) -> Array | None:
-        """D(A, S, Q) of `RNdef`, or None if the queue-length process is not valid.
+        """D(A, S, Q) of Martin's equation (3.8), or None if the queue-length process is not valid.
 
         lengths[i, n−1] is the number of customers of type n before site i.
         """
         lengths = self._lengths(lengths)
         served = np.isin(np.arange(len(lengths)), self._services)
         arrivals = np.array(self._arrivals)
-        arrived = arrivals[:, None] == np.arange(1, self._types + 1)
-        left = arrived + lengths - np.roll(lengths, -1, axis=0)
-        if (left < 0).any() or (left.sum(axis=1) > served).any():
+        labels = np.arange(1, self._types + 1)
+        arriving = arrivals[:, None] == labels
+        leaving = arriving + lengths - np.roll(lengths, -1, axis=0)  # [site, type]
+        if (leaving < 0).any() or (leaving.sum(axis=1) > served).any():
             return None
-        leaving = left @ np.arange(1, self._types + 1)
-        result = np.where(leaving, leaving, self._types + 2 - served)
+        nobody = np.where(served, self._types + 1, self._types + 2)
+        result = np.where(leaving.any(axis=1), leaving @ labels, nobody)
+        # A customer who arrives at a service leaves at once, unless a stronger one takes it.
         return None if (served & (result > arrivals)).any() else result
 
     def weight(
@@ -161,29 +198,40 @@ class Queue:
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> float | Fraction:
-        """w(Q | A, S) of `multiweightdef`, or 0 if the process is not valid.
+        """w(Q | A, S) of Martin's equation (3.9), or 0 if the process is not valid.
 
         lengths[i, n−1] is the number of customers of type n before site i.
         """
         self._require_weights()
         lengths = self._lengths(lengths)
         departures = self.departures(lengths)
-        bits = exact * lengths.sum(dtype=float) * math.log2(self._q.value.denominator)
+        bits = lengths.sum(dtype=float) * math.log2(self._q.value.denominator) if exact else 0.0
         cost = Cost(fraction_seconds(bits), bits)
         Budget(max_memory, max_seconds).require(cost, "This weight", "leave out exact=True")
         with precise():
             q = self._scalar(exact)
-            total = q * 0 + (departures is not None)
-            for site in self._services if departures is not None else ():
-                n, waiting = int(np.asarray(departures)[site]), lengths[site].tolist()
-                if refusals := sum(waiting[: n - 1]):
-                    total *= q**refusals
-                if n < self._arrivals[site]:
-                    total *= 1 - q ** waiting[n - 1] if waiting[n - 1] else 0
+            total = q * 0 if departures is None else self._product(lengths, departures, q)
         return total if exact else float(total)
 
+    def _product(self, lengths: Array, departures: Array, q: Any) -> Any:
+        """Multiply the chances of what happens at each service.
+
+        All waiting customers stronger than the one who leaves must refuse it. Unless that one has
+        just arrived, or the service stays unused, the waiting ones of its type must not all refuse.
+        """
+        total = q * 0 + 1  # 1, as the same kind of number
+        for site in self._services:
+            label = int(departures[site])
+            waiting = lengths[site].tolist()
+            if stronger := sum(waiting[: label - 1]):
+                total *= q**stronger
+            if label < self._arrivals[site]:
+                alike = waiting[label - 1]
+                total *= 1 - q**alike if alike else 0
+        return total
+
     def total_weight(self, *, exact: bool = False) -> float | Fraction:
-        """Σ_Q w(Q | A, S) = ∏_{j=2..N} 1/(1 − q^(k_j+...+k_N)), correcting `lem:denominatorN`."""
+        """Σ_Q w(Q | A, S) = ∏_{j=2..N} 1/(1 − q^(k_j+...+k_N)), correcting Martin's Lemma 4.4."""
         self._require_weights()
         counts = self._counts()
         if self._types and not counts[-1]:
@@ -201,8 +249,10 @@ class Queue:
             raise ValueError("weights are defined for discipline='standard' and q < 1 only")
 
     def _lengths(self, lengths: Any) -> Array:
+        """Check the queue lengths that a user gave, and return them as [site, type]."""
         inputs.refuse_masked(lengths, "lengths")
-        array, shape = np.asarray(lengths), (len(self._arrivals), self._types)
+        array = np.asarray(lengths)
+        shape = len(self._arrivals), self._types
         if array.ndim == 1 and self._types == 1:
             array = array[:, None]
         if array.shape != shape:
@@ -213,3 +263,14 @@ class Queue:
         if max(entries, default=0) >= 2**62:
             raise ValueError("each of lengths must be less than 2^62")
         return np.array(entries, np.int64).reshape(shape)
+
+
+def _service_sites(services: Word, sites: int) -> list[int]:
+    """Check the services that a user gave, and return the sites that have one."""
+    if not isinstance(services, str):
+        flags = inputs.sequence(services, "services", "[1, 0, 1]")
+        services = [int(x) if isinstance(x, bool | np.bool_) else x for x in flags]
+    served = words.read_one(services, "services")
+    if len(served) != sites or not sites or served.max() > 1:
+        raise ValueError(f"services must have a 1 or a 0 for each of the {sites} sites of arrivals")
+    return np.flatnonzero(served).tolist()

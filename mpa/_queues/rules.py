@@ -1,4 +1,4 @@
-"""The one random rule of `multialgo`: which free service an arrival takes."""
+"""The one random rule of Martin's Algorithm 2: which free service an arrival takes."""
 
 import bisect
 from collections.abc import Sequence
@@ -28,10 +28,12 @@ def first_offer(free: Sequence[int], site: float, discipline: str) -> tuple[int,
 
 
 def service_law(free: Sequence[int], site: float, q: Any, discipline: str) -> list[Any]:
-    """The chance that an arrival at `site` takes each of the free services."""
+    """The chance that an arrival at `site` takes each of the free services, by equation (1.3)."""
     start, forced = first_offer(free, site, discipline)
-    law = q_numbers.skip_law(q * 0 if forced else q, len(free))
-    return law[len(free) - start :] + law[: len(free) - start]
+    refusal = q * 0 if forced else q  # 0, as the same kind of number
+    by_skip = q_numbers.skip_law(refusal, len(free))
+    wrap = len(free) - start  # the skip that leads round the ring to the leftmost service
+    return by_skip[wrap:] + by_skip[:wrap]
 
 
 def arrival_order(arrivals: Sequence[int], hole: int) -> list[int]:
@@ -44,13 +46,24 @@ def arrival_order(arrivals: Sequence[int], hole: int) -> list[int]:
 def draw_services(
     order: Sequence[int], services: Sequence[int], q: Fraction, discipline: str, rng: Any
 ) -> list[int]:
-    """A service for each arrival in turn."""
-    free, taken = list(services), []
-    small = q if q <= 1 else 1 / q
-    log_q = log_fraction(small) if 0 < small < 1 else 0
+    """Draw a service for each arrival in turn, with the chances of `service_law`.
+
+    Each arrival uses one uniform number, even if it is forced. For q > 1, the chances q^r/[s] are
+    those for 1/q in reverse order, so the skip is drawn with 1/q and counted from the end.
+    """
+    base = q if q <= 1 else 1 / q
+    log_base = log_fraction(base) if 0 < base < 1 else 0
+    backwards = q > 1
+    free = list(services)
+    taken = []
     for site, uniform in zip(order, rng.random(len(order)).tolist(), strict=True):
         start, forced = first_offer(free, site, discipline)
-        skip = cut_geometric(uniform, log_q, len(free)) if log_q else int(uniform * len(free) * q)
-        skip = 0 if forced else skip if q <= 1 else -1 - skip
-        taken.append(free.pop((start + skip) % len(free)))
+        if log_base:
+            skip = cut_geometric(uniform, log_base, len(free))
+        else:  # a uniform skip at q = 1, and none at q = 0
+            skip = int(uniform * len(free) * q)
+        if backwards:
+            skip = -1 - skip
+        refusals = 0 if forced else skip
+        taken.append(free.pop((start + refusals) % len(free)))
     return taken

@@ -1,15 +1,12 @@
 """What a `Layout` needs only if it comes from a pickle of the time of file format 1."""
 
 import functools
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from mpa._numbers.arrays import Array
 from mpa._states import subsets
-
-if TYPE_CHECKING:
-    from mpa._states.layout import Layout
 
 
 class Tables(tuple[Any, ...]):
@@ -24,8 +21,8 @@ def upgraded(state: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in state.items() if name != "tables"} | {"cyclic": True}
 
 
-def slots(flat: "Layout", words: Array) -> Array:
-    """The slots that such a layout gave to words. `flat` is the same layout without rotations.
+def slots(flat: Any, words: Array) -> Array:
+    """The slots that such a layout gave to words. `flat` is the same `Layout` without rotations.
 
     Each digit ranked the complement of a level's sites, and complements come in reverse order. So
     the slots of `flat` were counted from the end, and a word had the least among its rotations.

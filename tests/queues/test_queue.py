@@ -87,6 +87,21 @@ def test_bad_input(call, message):
         call()
 
 
+@pytest.mark.parametrize("discipline", ["standard", "alternative"])
+@pytest.mark.parametrize("arrivals", ["2.1..1.", "11.2...", "..1.2.3", "......."])
+def test_the_estimate_of_a_law_bounds_its_words(arrivals, discipline):
+    queue = mpa.Queue(arrivals, "1101110", q=0.5, discipline=discipline)
+    words, bound = len(queue.law()), queue._law_sizes()[-1]
+    assert words <= bound
+    assert words == bound or discipline == "standard"
+
+
+def test_only_the_arrivals_that_have_a_choice_make_a_law_too_large():
+    assert len(mpa.Queue("1" * 100 + "." * 100, "1" * 200, q=0.5).law()) == 1
+    with pytest.raises(mpa.TooLargeError, match="use sample"):
+        mpa.Queue("1" * 2000 + "." * 4000, "0" * 2000 + "1" * 4000, q=0.5).law()
+
+
 def test_an_exact_weight_with_too_many_digits_is_refused():
     queue, lengths = mpa.Queue("1..", ".11", q="1/3"), [10**9, 10**9 + 1, 10**9]
     assert queue.weight(lengths) == 0

@@ -8,6 +8,7 @@ through it. A job compiles only the kernels that it uses.
 
 import functools
 import itertools
+import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from fractions import Fraction
@@ -49,6 +50,7 @@ class _Work(NamedTuple):
     """The size of the tasks of a job."""
 
     chunk: int  # samples that share a stream
+    arrivals: int  # in one sample, on all lines together
     seconds: float  # for one sample
 
 
@@ -57,11 +59,13 @@ def _work(ring: Plain, has_weights: bool) -> _Work:
     """Count the steps of one sample. They fix the chunks, so the count must not change."""
     sites = ring.sites
     arrivals_and_labels = sum(itertools.accumulate(ring.counts))
+    particles = sites - ring.counts[-1]
     choosing_services = ring.types * (sites // 16 + 4)
     steps = arrivals_and_labels + choosing_services
     weighings = ring.types * sites if has_weights else 0
     return _Work(
         chunk=max(1, _CHUNK_STEPS // (steps + weighings)),
+        arrivals=arrivals_and_labels - sites - particles,
         seconds=steps * timings.SAMPLE_STEP + weighings * timings.WEIGHTED_SITE,
     )
 
@@ -74,12 +78,21 @@ def cost(
     if sites >= 2**31 or size >= 2**63:
         return OUT_OF_REACH
     work = _work(ring, weights is not None)
-    weighted_sites = len(weights or ())
-    seconds = size * work.seconds + weighted_sites * timings.PYTHON_STEP
-    in_flight = min(size, 3 * cores() * work.chunk)
-    memory = in_flight * (16.0 * sites + 12.0 * weighted_sites) + 100.0 * weighted_sites
+    seconds = size * work.seconds
+    if ring.q > timings_queues.FAR_Q and (ring.q < 1 or weights is not None):
+        seconds += size * work.arrivals * timings_queues.FAR_ARRIVAL
+
+    threads = min(cores(), math.ceil(size / work.chunk))
+    in_flight = min(size, 3 * cores() * work.chunk)  # samples that are being made or handed on
+    memory = in_flight * float(sites) * timings_queues.SAMPLE_SITE_BYTES + threads * _SLAB_BYTES
+    if size == 1 and _suits_relay(ring, work.seconds):
+        memory += 2 * _RELAY_SLAB_BYTES + 4.0 * sites  # the second slab may be one long line
     if kept:
         memory += 8.0 * size * sites
+
+    if weights is not None:
+        seconds += sites * timings_queues.WEIGHT + size * ring.types * timings_queues.WEIGHTED_LINE
+        memory += float(sites) * (timings_queues.WEIGHT_BYTES + threads * (8 + 4))
     return Cost(seconds, memory)
 
 

@@ -161,7 +161,7 @@ def _take(free: Array, start: Unsigned, binding: Unsigned, skip: int, left: int)
 
 
 @helper
-def _take_far(free: Array, start: Unsigned, refusals: int) -> Unsigned:
+def _take_far(free: Array, start: Unsigned, refusals: int64) -> Unsigned:
     """Go round the ring a word at a time, and take the free service after so many others."""
     index, bit = split(start)
     spare = uint64(len(free) - 1)

@@ -8,6 +8,8 @@ largest power of two that divides n, tree[n] counts the free services in the `_s
 end just before the word n. The result is that of `plain.serve`.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy import int64, uint64
 
@@ -49,7 +51,7 @@ def _serve(lines: Lines, tree: Array, widest_span: int) -> None:
 
 
 @helper
-def _span(node: int) -> int:
+def _span(node: Any) -> Any:
     """The number of words that a node counts."""
     return node & -node
 
