@@ -172,7 +172,7 @@ def _ratio(measured: float, estimated: float, noise: float, finished: bool) -> f
     """A call that was cut short gives only a lower bound, which matters if it is above 1."""
     if not estimated or (not finished and measured < estimated):
         return None
-    if measured < noise and estimated < noise / LEAST / 2:
+    if measured < noise and estimated < noise / LEAST:
         return None
     return measured / estimated
 

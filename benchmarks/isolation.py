@@ -18,21 +18,22 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 from unittest import mock
 
 import numpy as np
 import psutil
+from numba.core import event
 
 import mpa
-from mpa._runtime import child, deadline, jit
+from mpa._runtime import child
 from mpa._runtime.budget import Budget, Cost
 
 from timing import forget, names
 
-_LIBRARIES = "flint numba numpy.random opt_einsum scipy.sparse.linalg scipy.special scipy.stats"
+_LIBRARIES = "flint numpy.random opt_einsum scipy.sparse.linalg scipy.special scipy.stats"
 _HOPELESS = 100  # times the limit: a call with such an estimate is not tried
 
 
@@ -53,7 +54,9 @@ def measure(source: str, seconds: float, memory: float) -> Measurement:
         importlib.import_module(library)
     names()
     found = _in_child(source, seconds, memory)
-    if found.compiled and found.finished:
+    if found.compiled and not found.finished:
+        return Measurement()  # its time is mostly that of compiling
+    if found.compiled:
         with _prepared(source) as call:
             call()
         forget()
@@ -105,6 +108,21 @@ class _Start:
     cpu: float
 
 
+class _Compiling(event.Listener):  # type: ignore[misc]
+    """Notices when numba compiles or loads a kernel, and stops the timer meanwhile."""
+
+    def __init__(self, notice: Callable[[], None]) -> None:
+        self._notice = notice
+        self._seconds_left: list[float] = []
+
+    def on_start(self, _: Any) -> None:
+        self._notice()
+        self._seconds_left.append(signal.setitimer(signal.ITIMER_PROF, 0)[0])
+
+    def on_end(self, _: Any) -> None:
+        signal.setitimer(signal.ITIMER_PROF, self._seconds_left.pop())
+
+
 class _Child:
     def __init__(self, sender: Any, seconds: float, memory: float) -> None:
         self.sender = sender
@@ -127,22 +145,13 @@ class _Child:
         self.report()
 
     def timed(self, call: Any) -> None:
-        compile_kernel = jit._compile
-
-        def compiling(*arguments: Any) -> Any:
-            left = signal.setitimer(signal.ITIMER_PROF, 0)[0]
-            kernel = compile_kernel(*arguments)
-            signal.setitimer(signal.ITIMER_PROF, left)
-            return kernel
-
+        event.register("numba:compiler_lock", _Compiling(self.notice_compiling))
         before = _reset_peak()
-        compiled_before = _compiling_seconds()
         self.start = _Start(time.perf_counter(), time.process_time())
         self.report()
         signal.setitimer(signal.ITIMER_PROF, self.seconds)
         # This process is thrown away, so nothing needs to be put back.
         mock.patch.object(Budget, "require", self.require).start()
-        mock.patch.object(jit, "_compile", compiling).start()
         mock.patch.object(child, "call", lambda task, arguments, workers: task(*arguments)).start()
         call()
         signal.setitimer(signal.ITIMER_PROF, 0)
@@ -150,7 +159,6 @@ class _Child:
         self.found.cpu = time.process_time() - self.start.cpu
         self.found.memory = max(0.0, _peak() - before)
         self.found.finished = True
-        self.found.compiled = _compiling_seconds() > compiled_before + 1e-3
 
     def require(self, cost: Cost, job: str, instead: str) -> None:
         """Record the largest estimate. A job past the limit is tried briefly all the same."""
@@ -164,13 +172,13 @@ class _Child:
         if cost.seconds > self.seconds:
             signal.setitimer(signal.ITIMER_PROF, self.seconds / 8)
 
+    def notice_compiling(self) -> None:
+        if not self.found.compiled:
+            self.found.compiled = True
+            self.report()
+
     def report(self) -> None:
         self.sender.send((self.found, self.start))
-
-
-def _compiling_seconds() -> float:
-    """How long the clock of the deadlines has stood still."""
-    return deadline.clock.source() - deadline.clock.now()
 
 
 def _reset_peak() -> float:

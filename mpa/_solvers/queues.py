@@ -117,8 +117,9 @@ def _line_cost(counts: Counts, cyclic: bool, prices: _Prices) -> Cost:
         moves += 8 * 2 * services * (columns * choices + masks * services)
         batch = max(rows * columns, min(sets * rows * columns, _BATCH))
         peak = max(peak, moves + timings.QUEUES_PEAK_RATIO * batch * prices.entry_bytes)
-    slots = sets * rough(counts[:-1]) * sites * timings.LAYOUT_SITE  # of the finished words
-    return Cost(seconds + slots + peak * timings.FRESH_BYTE, peak)
+    letters = sets * rough(counts[:-1]) * sites  # of the finished words, whose slots are then found
+    seconds += letters * (timings.FRESH_ENTRY + timings.LAYOUT_SITE)
+    return Cost(seconds + peak * timings.FRESH_BYTE, peak)
 
 
 def solve(job: Job) -> Table:
