@@ -190,6 +190,37 @@ class Ring(RingBase, Testable):
         budget = Budget(max_memory, max_seconds)
         return self._profile(label, 0, range(self.sites), exact, budget)
 
+    def densities(
+        self,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> Array:
+        """The chance of each label on each site, which on a ring is its share of the sites.
+
+        Parameters
+        ----------
+        exact, max_memory, max_seconds
+            As for the other methods.
+
+        Returns
+        -------
+        array
+            D[i, a−1] = P(η_i = a). It has a last column for the holes only if the ring has holes.
+
+        Examples
+        --------
+        >>> Ring([1, 2], sites=4, q=0.3).densities()[0].tolist()
+        [0.25, 0.5, 0.25]
+        """
+        exact = inputs.flag(exact, "exact")
+        cost, job = self._table_cost(self.sites, 1, exact), f"The densities of counts {self._frame}"
+        Budget(max_memory, max_seconds).require(cost, job, "use window(1): all sites are alike")
+        counts = self._frame.all_counts[: self._lattice.axis_length].tolist()
+        shares = np.array([Fraction(count, self.sites) for count in counts])
+        return np.tile(shares if exact else shares.astype(float), (self.sites, 1))
+
     def currents(self, *, exact: bool = False) -> Array:
         """For each type 1..N, the mean net number of particles that cross a bond to the right in
         unit time. The types up to n together carry (q − 1) K_n (L − K_n) / (L (L − 1))."""

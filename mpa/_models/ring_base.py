@@ -11,9 +11,9 @@ from typing import Any, Literal, overload
 import numpy as np
 
 from mpa._algebra.matrices import Matrix
-from mpa._models.base import Model, unwrap
+from mpa._models.base import unwrap
+from mpa._models.finite import FiniteModel, as_floats, as_logarithms
 from mpa._numbers import randomness
-from mpa._numbers.arithmetic import logarithm
 from mpa._numbers.arrays import Array, Floats, Integers
 from mpa._queues.rules import check_discipline
 from mpa._queues.sampler import drawing
@@ -25,7 +25,6 @@ from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.workers import check_executor
 from mpa._solvers import generator, methods
 from mpa._solvers.job import Job, Table
-from mpa._states.lattice import Lattice
 from mpa._states.system import Counts, Frame
 from mpa._validation import cross_check
 from mpa._validation.cross_check import CrossCheck
@@ -33,24 +32,18 @@ from mpa._validation.cross_check import CrossCheck
 _KEPT_SLOTS = 5_000_000  # a table up to this size is kept for the next probability
 
 
-class RingBase(Model):
+class RingBase(FiniteModel):
     """A ring in its stationary distribution. Rings with the same parameters are equal."""
 
     def __init__(self, frame: Frame, q: Parameter) -> None:
-        self._frame, self._q, self._plain = frame, q, frame.plain(q)
+        self._frame = frame
+        self._q = q
+        self._plain = frame.plain(q)
         self._kept: tuple[tuple[str, bool, str], Table] | None = None
 
     @property
     def counts(self) -> Counts:
         return self._frame.counts
-
-    @property
-    def sites(self) -> int:
-        return self._frame.sites
-
-    @property
-    def _lattice(self) -> Lattice:
-        return self._frame.lattice
 
     def _parameters(self) -> Iterator[tuple[str, Parameter]]:
         yield "q", self._q
@@ -106,8 +99,7 @@ class RingBase(Model):
         """
         job = self._job(exact, dim, tol, discipline, executor, max_memory, max_seconds)
         values = self._values(word, method, job)
-        with np.errstate(under="ignore"):
-            return unwrap(values if exact else values.astype(float))
+        return unwrap(values if exact else as_floats(values))
 
     # fmt: off
     @overload
@@ -141,7 +133,7 @@ class RingBase(Model):
     ) -> float | Floats:
         """The natural logarithm of `probability`, finite where that underflows."""
         job = self._job(exact, dim, tol, discipline, executor, max_memory, max_seconds)
-        return unwrap(np.vectorize(logarithm, [float])(self._for_logarithms(word, method, job)))
+        return unwrap(as_logarithms(self._for_logarithms(word, method, job)))
 
     # fmt: off
     @overload
@@ -206,8 +198,6 @@ class RingBase(Model):
         job = f"The generator of counts {self._frame}"
         cost = generator.matrix_cost(counts, bool(weights))
         Budget(max_memory, max_seconds).require(cost, job, "use distribution()")
-        if not all(1e-300 < weight < 1e300 for weight in weights):
-            raise ValueError("weights must lie from 1e-300 to 1e300 for their rates to be floats")
         return generator.matrix(counts, self._q.value, weights or None)
 
     def sample(
@@ -234,27 +224,9 @@ class RingBase(Model):
             filled += len(batch)
         return result[0] if size is None else result
 
-    def cross_check(
-        self,
-        rng: Seed = None,
-        *,
-        quiet: bool = False,
-        max_memory: float | None = None,
-        max_seconds: float | None = None,
-    ) -> CrossCheck:
-        """Compare every method that fits, and the sampler, and print a table unless `quiet`.
-
-        The budget is for each method, and `max_seconds` is 10 by default.
-        """
-        generator = inputs.random_generator(rng)
-        title = f"counts {self._frame}, q = {self._q}"
-        job = Job(
-            self._plain, budget=Budget(max_memory, max_seconds), weights=self._frame.plain_weights
-        )
-        report = cross_check.run(job, title, generator)
-        if not quiet:
-            print(report)
-        return report
+    def _cross_check(self, rng: "np.random.Generator", budget: Budget) -> CrossCheck:
+        job = Job(self._plain, budget=budget, weights=self._frame.plain_weights)
+        return cross_check.run(job, f"counts {self._frame}, q = {self._q}", rng)
 
     def _batches(
         self,

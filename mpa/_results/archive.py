@@ -17,7 +17,7 @@ from mpa._numbers.arrays import Array
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
-VERSION = 2  # the newest that can be read
+VERSION = 3  # the newest that can be read
 _SIGNATURE = b"mpa-asep format "
 _LONGEST_HEADER = 2**27
 _CHECKSUM_BYTES = 32

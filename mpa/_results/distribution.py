@@ -1,9 +1,9 @@
-"""The stationary distribution of a ring."""
+"""The stationary distribution of a ring or a segment."""
 
 import itertools
 import sys
 import typing
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Generic, overload
 
@@ -14,12 +14,14 @@ from mpa._numbers.arrays import Array
 from mpa._reading.inputs import Parameter, Whole, whole
 from mpa._reading.words import ManyWords, OneWord, Word, Words, label_type, text
 from mpa._results import archive
-from mpa._runtime import jit, timings
+from mpa._runtime import jit, timings, timings_segment
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.extras import require
 from mpa._runtime.workers import Workers, spans
 from mpa._solvers.job import Table, stored_batches
 from mpa._states import enumeration, formulas
+from mpa._states.layout import Layout
+from mpa._states.segments import SegmentFrame, SegmentLayout
 from mpa._states.system import Frame
 from mpa._text import display
 
@@ -34,18 +36,23 @@ else:
 
 
 class Distribution(display.Tabular, Generic[Value]):
-    """The probability of every configuration. Without site weights, rotations share one value.
+    """The probability of every configuration. On a ring without weights, rotations share one.
 
     `law[word]` is one probability, and `law[words]` an array of them for an (n, L) array.
     `len(law)` is the number of configurations, and iteration goes through them in lexicographic
-    order. Made by a ring's `distribution` and by `mpa.load`.
+    order. Made by a model's `distribution` and by `mpa.load`.
 
     Attributes
     ----------
     counts, sites, q
-        Those of the ring.
+        Those of the model. A segment's counts are of the particles that never leave, so they
+        start with 0 for type 1.
     weights : tuple or None
         Its site weights, if it has any.
+    rates : dict or None
+        For a segment, its alpha, beta, gamma and delta.
+    drift : str
+        Where particles hop at rate 1: "left" on a ring, and as chosen on a segment.
     method : str
         The method that ran.
     error_bound : float
@@ -63,8 +70,26 @@ class Distribution(display.Tabular, Generic[Value]):
     def weights(self) -> tuple[float | Fraction, ...] | None:
         return tuple(each.shown for each in self._frame.weights) or None
 
+    @property
+    def rates(self) -> dict[str, float | Fraction] | None:
+        if not isinstance(self._frame, SegmentFrame):
+            return None
+        return {name: rate.shown for name, rate in self._frame.named_rates.items()}
+
+    @property
+    def drift(self) -> str:
+        return self._frame.drift if isinstance(self._frame, SegmentFrame) else "left"
+
     def __len__(self) -> int:
+        if isinstance(self._frame, SegmentFrame):
+            return self._table.layout.size
         return formulas.configurations(self._frame.plain_counts)
+
+    def _words(self, start: int, stop: int) -> Array:
+        """The configurations with these lexicographic ranks, in plain labels."""
+        if isinstance(self._frame, SegmentFrame):
+            return self._table.layout.words(start, stop)
+        return enumeration.words(self._frame.plain_counts, start, stop)
 
     @overload
     def __getitem__(self, word: OneWord) -> Value: ...
@@ -104,8 +129,7 @@ class Distribution(display.Tabular, Generic[Value]):
         labels = self._frame.labels.astype(label_type(self._frame.hole))
         result = np.empty((stop - start, self.sites), labels.dtype)
         for first, last in spans(len(result), enumeration.batch_size(self.sites)):
-            plain = enumeration.words(self._frame.plain_counts, start + first, start + last)
-            result[first:last] = labels[plain]
+            result[first:last] = labels[self._words(start + first, start + last)]
         return result
 
     def probabilities(
@@ -113,10 +137,13 @@ class Distribution(display.Tabular, Generic[Value]):
     ) -> Array:
         """The probabilities in the order of `configurations`."""
         start, stop = self._span(start, stop, self._value_bytes, max_memory)
+        if isinstance(self._frame, SegmentFrame):  # whose slots are in this order
+            values, common = self._table.values[start:stop], self._table.denominator
+            return values * Fraction(1, common) if self.exact else values.copy()
         result = np.empty(stop - start, self._table.values.dtype)
 
         def fill(first: int, last: int) -> None:
-            plain = enumeration.words(self._frame.plain_counts, start + first, start + last)
+            plain = self._words(start + first, start + last)
             result[first:last] = self._table.at(self._frame.orient(plain))
 
         seconds = len(result) * self.sites * timings.ARRAY_ENTRY
@@ -127,7 +154,8 @@ class Distribution(display.Tabular, Generic[Value]):
     def to_pandas(self, *, max_memory: float | None = None) -> "pandas.DataFrame":
         """A table with the columns "configuration", as text like "1 2 3 4", and "probability"."""
         table = require("pandas", "pandas").DataFrame
-        self._span(0, None, 300 + 8 * self.sites + self._value_bytes, max_memory)
+        row_bytes = timings_segment.TABLE_ROW_BYTES + 8 * self.sites + self._value_bytes
+        self._span(0, None, row_bytes, max_memory)
         words = display.joined(self.configurations(max_memory=max_memory), " ")
         values = self.probabilities(max_memory=max_memory)
         return table({"configuration": words, "probability": values})
@@ -140,7 +168,8 @@ class Distribution(display.Tabular, Generic[Value]):
 
     @property
     def _value_bytes(self) -> int:
-        return 150 + self._table.denominator.bit_length() // 4 if self.exact else 8
+        bits = self._table.denominator.bit_length()
+        return timings.FRACTION_BYTES + bits // 4 if self.exact else 8
 
     def _span(
         self, start: Whole, stop: Whole | None, size: int, memory: float | None
@@ -166,16 +195,14 @@ class Distribution(display.Tabular, Generic[Value]):
             "method": self.method,
             "error_bound": self.error_bound,
         }
-        if weights := self._frame.weights:
-            header["weights"] = [display.number(each.value) for each in weights]
-            header["weight_is_float"] = [each.given is not None for each in weights]
-        batches = stored_batches(self._frame.plain_counts, cyclic=not self.weights)
-        arrays: Iterator[Array] = (table.values[table.layout.slots(words)] for words, _ in batches)
+        version, extra = _extras(self._frame)
+        header |= extra
+        arrays: Iterator[Array] = (table.values[slots] for slots in saved_slots(table.layout))
         if self.exact:
             width = header["limbs"] = integers.limbs_for(table.denominator)
             numbers: Any = itertools.chain([[table.denominator]], arrays)
             arrays = (integers.to_limbs(each, width) for each in numbers)
-        archive.write(path, header, arrays, version=2 if weights else 1)
+        archive.write(path, header, arrays, version)
 
     def _view(self) -> display.View:
         def rows() -> Iterator[list[str]]:
@@ -190,3 +217,24 @@ class Distribution(display.Tabular, Generic[Value]):
         note = f"Truncation lost {self.error_bound:.2g} of the probability."
         lost = [note] if self.error_bound else []
         return display.View(title, ["configuration", "probability"], rows(), len(self), lost)
+
+
+def _extras(frame: Frame) -> tuple[int, dict[str, Any]]:
+    """The oldest format that holds a law of this model, and what that adds to the header."""
+    if isinstance(frame, SegmentFrame):
+        return 3, _listed("rate", frame.given_rates) | {"drift": frame.drift}
+    return (2, _listed("weight", frame.weights)) if frame.weights else (1, {})
+
+
+def _listed(name: str, parameters: Sequence[Parameter]) -> dict[str, Any]:
+    return {
+        f"{name}s": [display.number(each.value) for each in parameters],
+        f"{name}_is_float": [each.given is not None for each in parameters],
+    }
+
+
+def saved_slots(layout: Layout) -> Iterator[Array]:
+    """The slots of a table in the order of its file, in batches."""
+    if isinstance(layout, SegmentLayout):
+        return (np.arange(*span) for span in spans(layout.size, enumeration.batch_size(8)))
+    return (layout.slots(words) for words, _ in stored_batches(layout.counts, layout.cyclic))

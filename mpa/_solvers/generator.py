@@ -1,14 +1,15 @@
 """The null vector of the Markov generator. It uses the dynamics alone, so it judges the others."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from mpa._numbers.arrays import Array
-from mpa._runtime import child, timings
+from mpa._runtime import child, spelling, timings, timings_segment
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers
 from mpa._solvers import balance, pushing
@@ -21,13 +22,13 @@ _DENSE = 500  # classes up to which elimination is quicker than iteration
 _UNINTERRUPTED_SECONDS = 1.0
 
 
-def _swaps(
-    words: Array, find: Callable[[Array], Array], q: Fraction, kind: type
+def swaps(
+    words: Array, find: Callable[[Array], Array], q: Fraction, kind: type, bonds: int
 ) -> Iterator[tuple[Array, Array, Array]]:
-    """For each bond: the words that it changes, where they go, and at which rate."""
+    """For each of the first bonds: the words that it changes, where they go, and at which rate."""
     sites = words.shape[1]
     rates: Array = np.array([q, Fraction(1)], kind)
-    for left in range(sites):
+    for left in range(bonds):
         right = (left + 1) % sites
         rows = np.flatnonzero(words[:, left] != words[:, right])
         swapped = words[rows]
@@ -43,14 +44,28 @@ def _jumps(
     kind: type = float,
 ) -> list[Array]:
     """Origins, targets and rates of the ASEP, or with site weights of the t-PushTASEP."""
-    found = (
-        pushing.jumps(words, find, q, weights, kind) if weights else _swaps(words, find, q, kind)
-    )
+    if weights:
+        return joined(pushing.jumps(words, find, q, weights, kind), kind)
+    return joined(swaps(words, find, q, kind, bonds=words.shape[1]), kind)
+
+
+def joined(parts: Iterable[tuple[Array, Array, Array]], kind: type) -> list[Array]:
+    """Several lists of origins, targets and rates as one."""
     nothing: tuple[Array, ...] = np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, kind)
-    return list(map(np.concatenate, zip(nothing, *found, strict=True)))
+    return list(map(np.concatenate, zip(nothing, *parts, strict=True)))
 
 
-def _assemble(size: int, origins: Array, targets: Array, rates: Array) -> Any:
+def require_floats(rates: Iterable[Fraction], terms: int, name: str) -> None:
+    """Refuse rates that floats cannot hold, or of which a sum of so many would overflow."""
+    least, most = sys.float_info.min, sys.float_info.max / terms
+    if not all(least <= rate <= most for rate in rates if rate):
+        raise ValueError(
+            f"{name} must lie from {least:.2g} to {most:.2g} for the generator to be held in "
+            f"floats; use distribution({spelling.option('exact', True)})"
+        )
+
+
+def assemble(size: int, origins: Array, targets: Array, rates: Array) -> Any:
     from scipy import sparse
 
     moves = origins != targets
@@ -58,25 +73,35 @@ def _assemble(size: int, origins: Array, targets: Array, rates: Array) -> Any:
     return sparse.csr_array(jumps - sparse.diags_array(jumps.sum(axis=1)))
 
 
+def listing_cost(jumps: float) -> Cost:
+    """For a matrix with so many jumps."""
+    return Cost(jumps * timings.GENERATOR_JUMP, jumps * timings_segment.GENERATOR_JUMP_BYTES)
+
+
 def matrix_cost(counts: Counts, weighted: bool) -> Cost:
     sites = sum(counts)
-    entries = formulas.rough_configurations(counts)
+    words = formulas.rough_configurations(counts)
     if not weighted:
-        return Cost(entries * sites * timings.GENERATOR_JUMP, entries * sites * 80)
-    entries *= pushing.jumps_from_a_word(counts)
-    return Cost(entries * (timings.GENERATOR_JUMP + sites * timings.GENERATOR_SITE), entries * 100)
+        return listing_cost(words * sites)
+    jumps = words * pushing.jumps_from_a_word(counts)
+    listing = listing_cost(jumps)
+    return Cost(listing.seconds + jumps * sites * timings.GENERATOR_SITE, listing.memory)
 
 
 @np.errstate(under="ignore")
 def matrix(counts: Counts, q: Fraction, weights: Sequence[Fraction] | None) -> Any:
     """The generator on all words in lexicographic order."""
+    if weights:
+        require_floats([1 / x for x in weights], len(weights), "the inverses of the weights")
+    else:
+        require_floats([max(q, Fraction(1))], sum(counts), "q")
     words = enumeration.words(counts)
     keys = enumeration.keys(words)
 
     def find(batch: Array) -> Array:
         return np.searchsorted(keys, enumeration.keys(batch))
 
-    return _assemble(len(words), *_jumps(words, find, q, weights))
+    return assemble(len(words), *_jumps(words, find, q, weights))
 
 
 def _build_cost(job: Job) -> tuple[Cost, float]:
@@ -84,25 +109,50 @@ def _build_cost(job: Job) -> tuple[Cost, float]:
     counts, sites = job.ring.counts, job.ring.sites
     if not job.cyclic:
         return matrix_cost(counts, True), job.stored * pushing.jumps_from_a_word(counts)
-    entries, table = job.stored * min(sites, 2 * (sites - max(counts)) + 1), layout_cost(counts)
+    entries = job.stored * min(sites, 2 * (sites - max(counts)) + 1)
+    table = layout_cost(counts)
     seconds = sites * (3 * timings.ARRAY_CALL + job.stored * min(counts) * timings.ARRAY_ENTRY)
-    seconds += 30 * timings.SPARSE_CALL + sites * entries * timings.GENERATOR_SITE
-    return Cost(table.seconds + seconds, table.memory + entries * 100), entries
+    seconds += timings_segment.GENERATOR_SETUP_CALLS * timings.SPARSE_CALL
+    seconds += sites * entries * timings.GENERATOR_SITE
+    return Cost(table.seconds + seconds, table.memory + listing_cost(entries).memory), entries
+
+
+def exact_cost(states: float, jumps: float, rate_bits: float, answer_bits: float) -> Cost:
+    """For `exact_masses`, with rates and an answer of these lengths."""
+    square = states * states
+    each = states * timings.FLINT_PRODUCT + answer_bits * timings.FLINT_LIFTED_BIT
+    seconds = square * each * rate_bits / 3 + jumps * 2 * timings.FRACTION_STEP
+    memory = square * timings_segment.GENERATOR_DENSE_BYTES
+    return Cost(seconds, memory + jumps * (timings_segment.GENERATOR_JUMP_BYTES + rate_bits / 4))
+
+
+def elimination_cost(states: float) -> Cost:
+    square = states * states
+    seconds = square * (timings_segment.ELIMINATED_ENTRY + states / 3 * timings.BLAS_PRODUCT)
+    return Cost(seconds, 8 * square + timings_segment.GENERATOR_PANEL_BYTES * states)
 
 
 def cost(job: Job) -> Cost:
-    (build, entries), states = _build_cost(job), job.stored
-    square = states * states
+    build, entries = _build_cost(job)
     if job.exact:
         bits = math.log2(sum(job.ring.q.as_integer_ratio())) + 1 if job.cyclic else job.bits / 3
-        each = states * timings.FLINT_PRODUCT + job.bits * timings.FLINT_LIFTED_BIT
-        work = square * each * bits / 3 + entries * 2 * timings.FRACTION_STEP
-        return Cost(build.seconds + work, build.memory + square * 80 + entries * (100 + bits / 4))
-    if job.cyclic:
-        seconds = entries * job.ring.sites**1.5 * timings.GENERATOR_KRYLOV
-        return Cost(build.seconds + seconds, build.memory)
-    seconds = square * (5 * timings.FRESH_ENTRY + states / 3 * timings.BLAS_PRODUCT)
-    return Cost(build.seconds + seconds, build.memory + 8 * square + 1e4 * states)
+        solving = exact_cost(job.stored, entries, bits, job.bits)
+    elif job.cyclic:
+        solving = Cost(entries * job.ring.sites**1.5 * timings.GENERATOR_KRYLOV, 0)
+    else:
+        solving = elimination_cost(job.stored)
+    return Cost(build.seconds + solving.seconds, build.memory + solving.memory)
+
+
+def exact_masses(size: int, jumps: Sequence[Array], seconds: float) -> tuple[list[int], int]:
+    """Numerators and their denominator, for origins, targets and rates that are fractions."""
+    origins, targets, rates = jumps
+    scale = math.lcm(*{rate.denominator for rate in rates})
+    system = size, origins, targets, [int(rate * scale) for rate in rates]
+    with Workers("generator", seconds) as workers:
+        if seconds > _UNINTERRUPTED_SECONDS:
+            return child.call(balance.exact_masses, system, workers)
+        return balance.exact_masses(*system)
 
 
 def solve(job: Job) -> Table:
@@ -115,20 +165,13 @@ def solve(job: Job) -> Table:
         return numbers[layout.slots(batch)]
 
     weights = job.weights and formulas.balanced(job.weights)
-    origins, targets, rates = _jumps(words, find, ring.q, weights, object if job.exact else float)
+    jumps = _jumps(words, find, ring.q, weights, object if job.exact else float)
     if not job.exact:
         # Weights far apart make the chain nearly fall to pieces. Flows that balance then say little
         # about the law, so only elimination will do.
         eliminate = len(words) <= _DENSE or not job.cyclic
-        masses = balance.float_masses(_assemble(len(words), origins, targets, rates), eliminate)
+        masses = balance.float_masses(assemble(len(words), *jumps), eliminate)
         return table_of(layout, words, masses / orbits)
-    scale, seconds = math.lcm(*{rate.denominator for rate in rates}), cost(job).seconds
-    system = len(words), origins, targets, [int(rate * scale) for rate in rates]
-    with Workers("generator", seconds) as workers:
-        numerators, common = (
-            child.call(balance.exact_masses, system, workers)
-            if seconds > _UNINTERRUPTED_SECONDS
-            else balance.exact_masses(*system)
-        )
+    numerators, common = exact_masses(len(words), jumps, cost(job).seconds)
     shares = (ring.sites // orbits).astype(object)
     return table_of(layout, words, np.array(numerators, object) * shares, common * ring.sites)

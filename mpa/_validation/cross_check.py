@@ -14,17 +14,18 @@ from mpa._numbers.arithmetic import logarithm
 from mpa._numbers.arrays import Array
 from mpa._queues.rules import DISCIPLINES
 from mpa._queues.sampler import drawing
-from mpa._runtime import timings
+from mpa._runtime import timings_segment
 from mpa._runtime.budget import Budget, Cost
 from mpa._solvers import methods
-from mpa._solvers.job import LEAST_ACCURATE, Job, stored_words
+from mpa._solvers.job import LEAST_ACCURATE, Job, Table, stored_words
 from mpa._text import display
 from mpa._validation import fit
 
 LEAST_PVALUE = 1e-6
 _SECONDS = 10.0
-_SAMPLES, _LEAST_SAMPLES = 20_000, 100
-_MOST_WORDS = 50_000
+_SAMPLES = 20_000
+LEAST_SAMPLES = 100
+MOST_WORDS = 50_000
 _TOLERANCE = {"generator": 1e-9}
 _USUAL_TOLERANCE = 1e-11
 
@@ -43,7 +44,7 @@ class Row(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, repr=False)
 class CrossCheck(display.Tabular):
-    """The result of `Ring.cross_check`.
+    """The result of a model's `cross_check`.
 
     Attributes
     ----------
@@ -83,9 +84,34 @@ def _cells(row: Row) -> list[str]:
     ]
 
 
+def for_each_part(budget: Budget) -> Budget:
+    """The budget with the cross-check's own default for the time."""
+    return Budget(budget.max_memory, budget.max_seconds or _SECONDS)
+
+
+def skipped(label: str, cost: Cost) -> Row:
+    reason = cost.detail if math.isinf(cost.memory) else ""
+    return Row(label, "skipped", reason or f"needs {cost}")
+
+
+def compared(label: str, note: str, discrepancy: float, seconds: float) -> Row:
+    """The row of a method that differs so much from the reference."""
+    tolerance = _TOLERANCE.get(label, _USUAL_TOLERANCE)
+    status = "ok" if discrepancy <= tolerance else "FAILED"
+    return Row(label, status, note, discrepancy, tolerance, seconds)
+
+
+def relative_difference(logs: Array, reference: Array) -> float:
+    """The largest between two lists of probabilities, which are given by their logarithms."""
+    return float(np.abs(np.expm1(np.minimum(logs - reference, 700))).max())
+
+
+def counted(words: int) -> str:
+    return "1 word" if words == 1 else f"{words:,} words"
+
+
 def run(job: Job, title: str, rng: "np.random.Generator") -> CrossCheck:
-    budget = Budget(job.budget.max_memory, job.budget.max_seconds or _SECONDS)
-    job = dataclasses.replace(job, budget=budget)
+    job = dataclasses.replace(job, budget=for_each_part(job.budget))
     disciplines = DISCIPLINES if job.cyclic else DISCIPLINES[:1]
     rows = _method_rows(job, disciplines, rng)
     judge = _judge(job) if job.cyclic else _weighted_judge(job, rng)
@@ -96,7 +122,7 @@ def run(job: Job, title: str, rng: "np.random.Generator") -> CrossCheck:
 def _words(job: Job, rng: "np.random.Generator") -> Array:
     """Every stored word in random order; or, of many, the two sorted words and random ones."""
     counts = job.ring.counts
-    if job.stored <= _MOST_WORDS:
+    if job.stored <= MOST_WORDS:
         return rng.permutation(stored_words(counts, job.cyclic)[0])
     first = np.repeat(np.arange(len(counts)), counts)
     others = rng.permuted(np.tile(first, (max(1, 10**5 // len(first)), 1)), axis=1)
@@ -112,8 +138,7 @@ def _method_rows(given: Job, disciplines: Sequence[str], rng: "np.random.Generat
         label = name if discipline == DISCIPLINES[0] else f"{name}, {discipline}"
         job = dataclasses.replace(given, discipline=discipline)
         if not job.budget.fits(cost := methods.estimate(name, job, 1)):
-            reason = cost.detail if math.isinf(cost.memory) else ""
-            rows.append(Row(label, "skipped", reason or f"needs {cost}"))
+            rows.append(skipped(label, cost))
             continue
         words = _words(job, rng) if words is None else words
         start = time.perf_counter()
@@ -122,15 +147,14 @@ def _method_rows(given: Job, disciplines: Sequence[str], rng: "np.random.Generat
         except ArithmeticError as error:
             rows.append(Row(label, "FAILED", str(error)))
             continue
-        seconds, note = time.perf_counter() - start, f"{len(logs):,} word{'s' * (len(logs) > 1)}"
+        seconds = time.perf_counter() - start
+        note = counted(len(logs))
         if reference is None:
             words, reference = words[: len(logs)], logs
             rows.append(Row(label, "reference", note, seconds=seconds))
             continue
-        error_found = float(np.abs(np.expm1(np.minimum(logs - reference[: len(logs)], 700))).max())
-        tolerance = _TOLERANCE.get(name, _USUAL_TOLERANCE)
-        status = "ok" if error_found <= tolerance else "FAILED"
-        rows.append(Row(label, status, note, error_found, tolerance, seconds))
+        difference = relative_difference(logs, reference[: len(logs)])
+        rows.append(compared(label, note, difference, seconds))
     return rows
 
 
@@ -147,60 +171,85 @@ def _log_probabilities(name: str, job: Job, words: Array) -> Array:
     return logs if job.cyclic else np.maximum(logs, math.log(LEAST_ACCURATE))
 
 
-class _Judge(NamedTuple):
+class Judge(NamedTuple):
     """A test of samples: the fewest that it needs, and their p-value."""
 
     least: int
     pvalue: Callable[[Array], float]
 
 
-def _judge(job: Job) -> _Judge:
+def _judge(job: Job) -> Judge:
     ring, table = job.ring, fit.reference(job.ring, job.budget)
-    return _Judge(fit.least_samples(ring, table), lambda words: fit.test(ring, words, table).pvalue)
+    return Judge(fit.least_samples(ring, table), lambda words: fit.test(ring, words, table).pvalue)
 
 
-def _weighted_judge(job: Job, rng: "np.random.Generator") -> _Judge | None:
+def _weighted_judge(job: Job, rng: "np.random.Generator") -> Judge | None:
     """Counts of configurations on a small ring; on a large one, of the label on a random site."""
     counts, weights = job.ring.counts, job.weights or ()
-    if job.stored <= _MOST_WORDS and job.budget.fits(methods.estimate("transfer", job, None)):
+    if job.stored <= MOST_WORDS and job.budget.fits(methods.estimate("transfer", job, None)):
         table = methods.distribution("transfer", job)
-        masses, cells = table.values, table.layout.slots
-    elif job.budget.fits(densities.cost(counts, weights, exact=False)):
-        masses = densities.by_site(counts, weights, exact=False).ravel() / len(weights)
+        return word_judge(table)
+    if job.budget.fits(densities.cost(counts, weights, exact=False)):
+        return site_judge(densities.by_site(counts, weights, exact=False), rng)
+    return None
 
-        def cells(words: Array) -> Array:
-            sites = rng.integers(len(weights), size=len(words))
-            return sites * len(counts) + words[np.arange(len(words)), sites]
-    else:
-        return None
 
+def _cell_judge(masses: Array, cells: Callable[[Array], Array]) -> Judge:
     def pvalue(words: Array) -> float:
-        return fit.chi_square("", np.bincount(cells(words), minlength=len(masses)), masses).pvalue
+        counts = np.bincount(cells(words), minlength=len(masses))
+        return 0.0 if counts[masses == 0].any() else fit.chi_square("", counts, masses).pvalue
 
-    return _Judge(_LEAST_SAMPLES, pvalue)
+    return Judge(LEAST_SAMPLES, pvalue)
 
 
-def _sampler_row(
-    job: Job, discipline: str, judge: _Judge | None, rng: "np.random.Generator"
+def word_judge(table: Table) -> Judge:
+    """It counts the configurations, each of which must have a slot of its own."""
+    return _cell_judge(table.values, table.layout.slots)
+
+
+def site_judge(by_site: Array, rng: "np.random.Generator") -> Judge:
+    """It counts the label on one random site of each sample, against the densities."""
+    length, labels = by_site.shape
+
+    def cells(words: Array) -> Array:
+        sites = rng.integers(length, size=len(words))
+        return sites * labels + words[np.arange(len(words)), sites]
+
+    return _cell_judge(by_site.ravel() / length, cells)
+
+
+def _sampler_row(job: Job, discipline: str, judge: Judge | None, rng: "np.random.Generator") -> Row:
+    def draw(size: int) -> Array:
+        seed = randomness.entropy(rng)
+        batches = drawing.batches(job.ring, size, discipline, seed, weights=job.weights)
+        return np.concatenate(list(batches))
+
+    def cost(size: int) -> Cost:
+        draws = drawing.cost(job.ring, size, weights=job.weights)
+        testing = size * job.ring.sites * timings_segment.CHECKED_SITE
+        return Cost(draws.seconds + testing, draws.memory)
+
+    return sampler_row(f"sampler, {discipline}", draw, cost, judge, job.budget)
+
+
+def sampler_row(
+    label: str,
+    draw: Callable[[int], Array],
+    cost: Callable[[int], Cost],
+    judge: Judge | None,
+    budget: Budget,
 ) -> Row:
-    ring, budget, label, size = job.ring, job.budget, f"sampler, {discipline}", _SAMPLES
+    """The test of as many samples as a third of the budget allows."""
     if judge is None:
         return Row(label, "skipped", "no exact law is in reach")
-    least = judge.least
-
-    def cost(count: int) -> Cost:
-        draws = drawing.cost(ring, count, weights=job.weights)
-        return Cost(draws.seconds + count * ring.sites * 5 * timings.FRESH_ENTRY, draws.memory)
-
-    while size > least and not budget.fits(cost(3 * size)):
+    size = _SAMPLES
+    while size > judge.least and not budget.fits(cost(3 * size)):
         size //= 2
-    size = max(size, least)
+    size = max(size, judge.least)
     if not budget.fits(cost(size)):
         return Row(label, "skipped", f"{size:,} samples need {cost(size)}")
     start = time.perf_counter()
-    drawn = drawing.batches(ring, size, discipline, randomness.entropy(rng), weights=job.weights)
-    pvalue = judge.pvalue(np.concatenate(list(drawn)))
+    pvalue = judge.pvalue(draw(size))
     status = "ok" if pvalue > LEAST_PVALUE else "FAILED"
-    return Row(
-        label, status, f"{size:,} samples", pvalue, LEAST_PVALUE, time.perf_counter() - start
-    )
+    seconds = time.perf_counter() - start
+    return Row(label, status, f"{size:,} samples", pvalue, LEAST_PVALUE, seconds)

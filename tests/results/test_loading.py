@@ -93,7 +93,7 @@ def test_a_header_is_checked_even_with_a_right_checksum(path, kind, change):
 
 @pytest.mark.parametrize(
     ("data", "message"),
-    [(pickle.dumps([1]), "not a file saved by mpa"), (b"mpa-asep format 3\n", "upgrade")],
+    [(pickle.dumps([1]), "not a file saved by mpa"), (b"mpa-asep format 4\n", "upgrade")],
 )
 def test_foreign_and_newer_files(path, data, message):
     path.write_bytes(data)
