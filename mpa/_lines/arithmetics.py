@@ -106,6 +106,9 @@ class Arithmetic:
     def scalar(self, value: Fraction | int) -> Any:
         return to_decimal(value)
 
+    def fraction(self, scalar: Any) -> Fraction:
+        return Fraction(scalar)
+
     def pack(self, values: Iterable[Any]) -> Any:
         return np.array(list(values), object)
 
@@ -138,6 +141,9 @@ class Fractions(Arithmetic):
 
     def scalar(self, value: Fraction | int) -> Any:
         return scalars.rational(value)
+
+    def fraction(self, scalar: Any) -> Fraction:
+        return scalars.fraction(scalar)
 
     def results(self, values: Any) -> Array:
         values = np.asarray(values, object)

@@ -66,9 +66,8 @@ def _site_factor(
 def probability(thresholds: Sequence[Fraction], word: Sequence[int], q: Fraction) -> Fraction:
     """The probability of one word."""
     factor = functools.partial(_site_factor, thresholds, bounds(thresholds, word))
-    with Workers("line", len(word)) as workers:
-        ratio = exchange.rearranged(word, factor, q, workers.advance)
-    return ratio * _sorted_constant(thresholds, word, q)
+    ratio = exchange.rearranged(exchange.Polynomials(exchange.reach(word), q), word, factor)
+    return scalars.fraction(exchange.constant(ratio)) * _sorted_constant(thresholds, word, q)
 
 
 def cost(thresholds: Sequence[Fraction], word: Sequence[int], q: Fraction) -> Cost:
@@ -76,9 +75,11 @@ def cost(thresholds: Sequence[Fraction], word: Sequence[int], q: Fraction) -> Co
     inner = cuts(thresholds, word)
     # A factor has one term more than it has cuts, and a label owns one or two of the cuts.
     terms = max(len(inner) - len(cuts(thresholds, [label])) + 1 for label in set(word))
-    swaps = sum(move.swaps for move in exchange.moves(word))
+    swaps = exchange.inversions(word)
     bits = len(word) * length_in_bits(inner) + swaps * length_in_bits([q])
-    by_exchange = exchange.rearranged_cost(word, terms, bits)
+    by_exchange = exchange.rearranged_cost(
+        word, lambda sites, _: magnitude(sites * math.log(terms)), bits
+    )
     constant_bits = sum(count**2 for count in Counter(word).values()) * length_in_bits([q]) / 2
     constant_seconds = len(word) * scalars.product_seconds(bits + constant_bits, exact=True)
     return Cost(by_exchange.seconds + constant_seconds, by_exchange.memory + constant_bits)

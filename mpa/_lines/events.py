@@ -13,11 +13,12 @@ writes the event's value as a combination of such coefficients, by sorting in on
 from the right.
 """
 
+import bisect
 import functools
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -162,34 +163,46 @@ def _joined(monomial: Monomial, run: int, exponent: int) -> Monomial:
     return (*monomial[:run], tuple(sorted((*monomial[run], exponent))), *monomial[run + 1 :])
 
 
-def cost(event: dict[int, Fraction], q: Fraction) -> Cost:
-    """Of `probability`."""
-    costs = [_part_cost(part, q) for part in independent_parts(event)]
-    return Cost(sum(c.seconds for c in costs), max((c.memory for c in costs), default=0))
+def cost(every: Iterable[dict[int, Fraction]], q: Fraction) -> Cost:
+    """Of `probability`, for each of these events in turn."""
+    count_monomials = functools.cache(_count_monomials)
+    seconds = 0.0
+    memory = 0.0
+    for part in itertools.chain.from_iterable(map(independent_parts, every)):
+        thresholds = sorted(set(part.values()))
+        span = max(part) - min(part) + 1
+        if span > _MOST_SITES:
+            return OUT_OF_REACH
+        sites = range(max(part), min(part) - 1, -1)
+        runs = tuple(bisect.bisect_left(thresholds, part.get(site, 1)) for site in sites)
+        passes, monomials = count_monomials(runs, len(thresholds))
+        if math.isinf(passes):
+            return OUT_OF_REACH
+        bits = span * cylinders.length_in_bits(thresholds)
+        bits += span**2 * cylinders.length_in_bits([q]) // 4
+        product = scalars.product_seconds(bits, exact=True)
+        seconds += passes * (timings_line.EVENT_STATE + len(thresholds) * product)
+        seconds += len(thresholds) ** 3 * timings_line.EXCHANGE_CALL
+        memory = max(memory, monomials * len(thresholds) * (timings_line.EVENT_BYTES + bits / 2))
+    return Cost(seconds, memory)
 
 
-def _part_cost(part: dict[int, Fraction], q: Fraction) -> Cost:
-    """Follow the lengths of the runs alone, and count the monomials that have them."""
-    thresholds = sorted(set(part.values()))
-    count = len(thresholds)
-    span = max(part) - min(part) + 1
-    if span > _MOST_SITES:
-        return OUT_OF_REACH
+def _count_monomials(runs: tuple[int, ...], count: int) -> tuple[float, float]:
+    """How often a monomial passes a run, and how many there are at the end.
+
+    Each site comes with the number of its run. Only the lengths of the runs are followed.
+    """
     shapes = {(0,) * count}
-    work = 0.0
+    passes = 0
     looked_at = 0
-    for site in range(max(part), min(part) - 1, -1):
-        own = thresholds.index(part[site]) if site in part else count
+    for own in runs:
         shapes = {each for shape in shapes for each in _longer_shapes(shape, own)}
         looked_at += len(shapes)
         monomials = sum(math.prod(math.comb(m + count - 1, m) for m in each) for each in shapes)
         if looked_at > _MOST_SHAPES or monomials > 10**18:
-            return OUT_OF_REACH
-        work += monomials * max(1, own)
-    bits = span * cylinders.length_in_bits(thresholds) + span**2 * cylinders.length_in_bits([q]) / 4
-    state = timings_line.EVENT_STATE + count * scalars.product_seconds(bits, exact=True)
-    seconds = work * state + count**3 * timings_line.EXCHANGE_CALL
-    return Cost(seconds, monomials * count * (timings_line.EVENT_BYTES + bits / 2))
+            return math.inf, math.inf
+        passes += monomials * max(1, own)
+    return passes, monomials
 
 
 def _longer_shapes(shape: tuple[int, ...], own: int) -> Iterator[tuple[int, ...]]:

@@ -20,10 +20,11 @@ import numpy as np
 from mpa._numbers import scalars
 from mpa._runtime import deadline, timings_line
 from mpa._runtime.budget import Cost, magnitude
+from mpa._runtime.workers import Workers
 
 Word: TypeAlias = tuple[int, ...]
 
-_MOST_COUNTED = 2000  # the highest order of a series whose terms are counted one by one
+_MOST_COUNTED = 2000  # the order times the sites, of a series whose terms are counted exactly
 
 
 class Polynomials:
@@ -61,6 +62,10 @@ class Polynomials:
     def _at_weight_one(self, f: Any) -> Any:
         return f.subs({0: 1})
 
+    def truncated(self, f: Any, order: int) -> Any:
+        """As much of f as so many exchanges need. Of a polynomial, that is all."""
+        return f
+
 
 class Series(Polynomials):
     """Taylor series round x = 1, in which the variable of site i stands for x_i − 1.
@@ -95,52 +100,60 @@ class Move(NamedTuple):
 def moves(word: Sequence[int]) -> list[Move]:
     """The move of each site in turn."""
     left = Counter(word)
-    reach = 0
+    touched = 0
     found = []
     for label in word:
         swaps = sum(count for other, count in left.items() if other < label)
-        reach = max(reach - 1, swaps + 1)
-        found.append(Move(swaps, reach))
+        touched = max(touched - 1, swaps + 1)
+        found.append(Move(swaps, touched))
         left[label] -= 1
     return found
 
 
+def reach(word: Sequence[int]) -> int:
+    """The most sites whose weights `rearranged` needs at once."""
+    return max(move.reach for move in moves(word))
+
+
+def inversions(word: Sequence[int]) -> int:
+    """The number of swaps that make this word from the sorted one."""
+    return sum(move.swaps for move in moves(word))
+
+
 def rearranged(
-    word: Sequence[int],
-    factor: Callable[[int, Any], Any],
-    q: Fraction,
-    advance: Callable[[], None],
-) -> Fraction:
-    """The value at x = 1 for a word whose sorted form has the product of `factor(label, x_i)`.
+    space: Polynomials, word: Sequence[int], factor: Callable[[int, Any], Any], start: Any = 1
+) -> Any:
+    """The value at x = 1 for a word whose sorted form has `start` · ∏ `factor(label, x_i)`.
 
     A site's factor is multiplied in only when a swap first touches it, so a long word that is
     nearly sorted needs few variables.
     """
-    planned = moves(word)
-    space = Polynomials(max(move.reach for move in planned), q)
     untouched = sorted(word, reverse=True)
-    f = space.one
+    swaps_left = inversions(word)
+    f = space.one * start
     held = 0
-    for swaps, reach in planned:
-        for site in range(held, reach):
-            f *= factor(untouched.pop(), space.weights[site])
-        f = space.settle(f, swaps)
-        held = reach - 1
-        advance()
-    return scalars.fraction(constant(f))
+    with Workers("exchanges", len(word)) as workers:
+        for move in moves(word):
+            for site in range(held, move.reach):
+                f = space.truncated(f * factor(untouched.pop(), space.weights[site]), swaps_left)
+            swaps_left -= move.swaps
+            f = space.truncated(space.settle(f, move.swaps), swaps_left)
+            held = move.reach - 1
+            workers.advance()
+    return f
 
 
-def rearranged_cost(word: Sequence[int], terms: int, bits: float) -> Cost:
-    """Of `rearranged`, if a site has so many powers of its weight and a term so many bits."""
-    log_terms = math.log(terms)
+def rearranged_cost(word: Sequence[int], terms: Callable[[int, int], float], bits: float) -> Cost:
+    """Of `rearranged`, if a polynomial has `terms(sites, swaps left)` terms of so many bits."""
+    swaps_left = inversions(word)
+    calls = swaps_left + len(word)
     work = 0.0
     largest = 0.0
-    calls = 0
-    for swaps, reach in moves(word):
-        size = magnitude(reach * log_terms)
-        work += size * (swaps + 1)
+    for move in moves(word):
+        size = terms(move.reach, swaps_left)
+        work += size * (move.swaps + 1)
         largest = max(largest, size)
-        calls += swaps + 1
+        swaps_left -= move.swaps
     return polynomial_cost(calls, work, largest, bits)
 
 
@@ -177,8 +190,10 @@ def series_terms(sites: int, order: int, degree: int | None = None) -> float:
     unbounded = magnitude(
         math.lgamma(sites + order + 1) - math.lgamma(sites + 1) - math.lgamma(order + 1)
     )
-    if degree is None or order > _MOST_COUNTED:
+    if degree is None:
         return unbounded
+    if order * sites > _MOST_COUNTED:
+        return min(unbounded, magnitude(sites * math.log(degree + 1)))
     counts = np.ones(1)
     for _ in range(sites):
         counts = np.convolve(counts, np.ones(min(degree, order) + 1))[: order + 1]

@@ -9,7 +9,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -46,6 +46,8 @@ class LineLaw:
 
     def pattern(self, labels: dict[int, int], relative: bool = False) -> Fraction | float:
         """With `relative`, a word on consecutive sites keeps a small relative error."""
+        if not labels:
+            return self._result(Fraction(1))
         cuts = cylinders.cuts(self.thresholds, labels.values())
         if self.q == 1 or len(cuts) < 2 or len(labels) < 2:
             return self._independent(labels)
@@ -85,13 +87,13 @@ class LineLaw:
     def _by_events(self, labels: dict[int, int]) -> Fraction | float:
         if len(labels) > _MOST_SIGNED_SITES:
             self._require(out_of_reach("it tells too many labels apart, on too many sites"), labels)
-        terms = list(self._signed_events(labels))
-        seconds = 0.0
-        for _, event in terms:
-            cost = events.cost(event, self.q)
-            seconds += cost.seconds
-            if not self.budget.fits(so_far := Cost(seconds, cost.memory)):
-                self._require(so_far, labels)
+        # The mirror image has the same probability, and often needs far fewer monomials.
+        mirror = replace(self, thresholds=[1 - u for u in reversed(self.thresholds)])
+        mirrored = {-site: self._labels[-1] - label for site, label in labels.items()}
+        routes = [list(self._signed_events(labels)), list(mirror._signed_events(mirrored))]
+        costs = [events.cost((event for _, event in each), self.q) for each in routes]
+        cost, terms = min(zip(costs, routes, strict=True), key=lambda route: route[0].seconds)
+        self._require(cost, labels)
         with Workers("marginal", len(terms)) as workers:
             values = (sign * events.probability(event, self.q, workers) for sign, event in terms)
             return self._result(sum(values, Fraction(0)))

@@ -30,8 +30,8 @@ class Merged(NamedTuple):
 
     @staticmethod
     def of(thresholds: Sequence[Fraction], labels: dict[int, int]) -> "Merged":
-        """The labels must touch at most two thresholds between 0 and 1."""
-        lam, mu = [Fraction(0), Fraction(0), *cylinders.cuts(thresholds, labels.values())][-2:]
+        """The labels must touch exactly two thresholds between 0 and 1."""
+        lam, mu = cylinders.cuts(thresholds, labels.values())
         names = {c: (thresholds[c] >= lam) + (thresholds[c] >= mu) for c in set(labels.values())}
         return Merged(lam, mu, {site: names[labels[site]] for site in sorted(labels)})
 

@@ -147,7 +147,7 @@ class Queue:
                 yield law, unused
 
     def returns(self, last: int) -> Iterator[Any]:
-        """P(type 2 at site d | type 2 at site 0) for d = 1..last, as an array with an entry a row."""
+        """P(type 2 at site d | type 2 at site 0) for d = 1..last, with an entry for each row."""
         start = self.start(self.chances.up.shape[0])
         for law, unused in itertools.islice(self.free_sites(start, 1, last - 1), last):
             yield unused(law).sum(1)

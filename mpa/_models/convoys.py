@@ -1,35 +1,33 @@
-"""The local limit of a ring of distinct labels, rescaled to [0, 1] (`thm:Wlimit`)."""
+"""The speed process: a door that checks arguments and hands each question on."""
 
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar, overload
+from typing import Any, Generic, Literal, NamedTuple, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mpa._lines import queue_length
-from mpa._numbers import randomness
 from mpa._numbers.arrays import Array, Floats
-from mpa._numbers.portable import power
-from mpa._numbers.randomness import uniform
 from mpa._reading import inputs
-from mpa._reading.inputs import Number, Seed, Whole
-from mpa._runtime import jit, timings
-from mpa._runtime.budget import Budget, Cost
-from mpa._runtime.jit import kernel
-from mpa._runtime.workers import Workers, spans
-
-_SITES = 2**22  # between chances to interrupt
+from mpa._reading.inputs import Number, Seed, Whole, Wholes
+from mpa._runtime.budget import Budget
+from mpa._runtime.deadline import budgeted
+from mpa._speeds import arguments, cdf, orders, sampler, ties, two_speeds
 
 _Real: TypeAlias = float | Fraction | Whole | np.floating[Any]
+_Reals: TypeAlias = _Real | ArrayLike
+_Values: TypeAlias = Sequence[Number] | Array
+_Pattern: TypeAlias = tuple[int, ...]
 Label = TypeVar("Label", bound=float | Floats)
+Chance = TypeVar("Chance", bound=float | Fraction)
 
 
-class Order(NamedTuple):
-    """P(W_0 < W_1), P(W_0 = W_1) and P(W_0 > W_1)."""
+class Order(NamedTuple, Generic[Chance]):
+    """P(W_0 < W_d), P(W_0 = W_d) and P(W_0 > W_d)."""
 
-    less: float
-    equal: float
-    greater: float
+    less: Chance
+    equal: Chance
+    greater: Chance
 
 
 class Convoy(NamedTuple, Generic[Label]):
@@ -42,11 +40,27 @@ class Convoy(NamedTuple, Generic[Label]):
         return f"<Convoy: {self.members.sum():,} members in an array of shape {self.members.shape}>"
 
 
+@budgeted
 class Convoys:
-    """The limit W of labels/L on a ring with L distinct labels, as L grows.
+    """The limit W of labels/L on a ring with L distinct labels, as L grows (Martin's Theorem 1.5).
 
-    Neighbours have equal W with positive probability. On a finite ring they show as labels whose
-    difference stays small against L. For q > 1 the line is that at 1/q, reflected.
+    This is the ASEP speed process, scaled to [0, 1]. Each W_i is uniform, and yet two sites have
+    equal W with positive probability: they are then in one *convoy*. On a finite ring they show as
+    labels whose difference stays small against L.
+
+    Parameters
+    ----------
+    q
+        A finite number ≥ 0, or text such as "1/3". For q > 1 the line is that at 1/q, reflected.
+
+    Notes
+    -----
+    With `exact=True` a method returns fractions. `max_memory` and `max_seconds` are as for `Ring`.
+
+    Examples
+    --------
+    >>> Convoys(q=0.4).order_probabilities()
+    Order(less=0.5, equal=0.1, greater=0.4)
     """
 
     def __init__(self, *, q: Number) -> None:
@@ -56,6 +70,7 @@ class Convoys:
 
     @property
     def q(self) -> float | Fraction:
+        """The rate of the swaps that go against the drift."""
         return self._q.shown
 
     def __repr__(self) -> str:
@@ -67,31 +82,315 @@ class Convoys:
     def __hash__(self) -> int:
         return hash(self._q.value)
 
-    @overload
-    def density(self, x: _Real, y: _Real) -> float: ...  # type: ignore[overload-overlap]
-    @overload
-    def density(self, x: _Real | ArrayLike, y: _Real | ArrayLike) -> Floats: ...
-    def density(self, x: _Real | ArrayLike, y: _Real | ArrayLike) -> float | Floats:
-        """f(x, y) of `fxy`: the density of (W_0, W_1) off the diagonal. Arrays broadcast."""
-        drop, q = _labels(x, "x") - _labels(y, "y"), self._plain_q
-        drop = -drop if self._reverse else drop
-        with np.errstate(under="ignore"):
-            return np.where(drop > 0, 2 * float(1 - q) * drop + float(q), 1.0)[()]
+    def _exact(self, exact: bool) -> bool:
+        """Whether fractions are wanted, once it is clear that q allows them."""
+        if inputs.flag(exact, "exact"):
+            self._q.require_exact("q")
+        return bool(exact)
 
-    @overload
-    def diagonal_density(self, x: _Real) -> float: ...  # type: ignore[overload-overlap]
-    @overload
-    def diagonal_density(self, x: ArrayLike) -> Floats: ...
-    def diagonal_density(self, x: _Real | ArrayLike) -> float | Floats:
-        """f*(x) = (1 − q) x (1 − x): the density of W_0 = W_1 = x."""
-        x = _labels(x, "x")
-        with np.errstate(under="ignore"):
-            return (float(1 - self._plain_q) * x * (1 - x))[()]
+    @property
+    def _direction(self) -> int:
+        """−1 if the plain process, which has q ≤ 1, is read from right to left."""
+        return -1 if self._reverse else 1
 
-    def order_probabilities(self) -> Order:
-        """1/2, (1 − q)/6 and (2 + q)/6 (`W1W2`)."""
-        values = 0.5, float((1 - self._plain_q) / 6), float((2 + self._plain_q) / 6)
-        return Order(*(values[::-1] if self._reverse else values))
+    def _plain_distance(self, distance: Whole) -> int:
+        return self._direction * inputs.whole(distance, "distance", -np.inf)
+
+    # fmt: off
+    @overload
+    def cdf(self, values: _Values, sites: Wholes | None = ..., *, exact: Literal[False] = ...,
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> float: ...
+    @overload
+    def cdf(self, values: _Values, sites: Wholes | None = ..., *, exact: Literal[True],
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> Fraction: ...
+    # fmt: on
+    def cdf(
+        self,
+        values: _Values,
+        sites: Wholes | None = None,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> float | Fraction:
+        """The probability that W is at most its value at each of these sites.
+
+        Parameters
+        ----------
+        values
+            Numbers from 0 to 1.
+        sites
+            Distinct whole numbers, one for each value. The default is 0, 1, 2, ...
+
+        Returns
+        -------
+        float or Fraction
+            A float is good to an absolute 1e-13, and is correctly rounded on consecutive sites.
+
+        Examples
+        --------
+        >>> Convoys(q=0.4).cdf([0.75, 0.2, 0.45], exact=True)
+        Fraction(2241, 40000)
+        """
+        exact = self._exact(exact)
+        read = arguments.speeds(values, exact)
+        places = (self._direction * site for site in arguments.sites(sites, len(read)))
+        event = dict(zip(places, read, strict=True))
+        value = cdf.probability(event, self._plain_q, exact, Budget(max_memory, max_seconds))
+        return value if exact else float(value)
+
+    # fmt: off
+    @overload
+    def patterns(self, width: Whole, *, exact: Literal[False] = ...,
+        max_memory: float | None = ...,
+        max_seconds: float | None = ...) -> dict[_Pattern, float]: ...
+    @overload
+    def patterns(self, width: Whole, *, exact: Literal[True],
+        max_memory: float | None = ...,
+        max_seconds: float | None = ...) -> dict[_Pattern, Fraction]: ...
+    # fmt: on
+    def patterns(
+        self,
+        width: Whole,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> dict[_Pattern, Any]:
+        """The probability of each order of so many consecutive speeds, ties included.
+
+        Returns
+        -------
+        dict
+            Its keys are ranks, in lexicographic order: (1, 2, 1) stands for W_0 = W_2 < W_1. Floats
+            are correctly rounded. `mpa.rational_pattern` gives one value as a formula in q.
+
+        Examples
+        --------
+        >>> Convoys(q=0.4).patterns(2)
+        {(1, 1): 0.1, (1, 2): 0.5, (2, 1): 0.4}
+        """
+        number = Fraction if self._exact(exact) else float
+        width = inputs.whole(width, "width", 1)
+        cost = orders.table_cost(width, self._plain_q)
+        job = f"The table of all orders of {width:,} speeds"
+        Budget(max_memory, max_seconds).require(cost, job, "use a smaller width")
+        table = orders.table(width, self._plain_q)
+        return {pattern: number(table[pattern[:: self._direction]]) for pattern in sorted(table)}
+
+    # fmt: off
+    @overload
+    def joint_density(self, values: _Values, *, exact: Literal[False] = ...,
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> float: ...
+    @overload
+    def joint_density(self, values: _Values, *, exact: Literal[True],
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> Fraction: ...
+    # fmt: on
+    def joint_density(
+        self,
+        values: _Values,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> float | Fraction:
+        """The density of (W_0, W_1, ...) at these values, among the points with the same ties.
+
+        Parameters
+        ----------
+        values
+            Numbers from 0 to 1. Equal numbers are a tie.
+
+        Returns
+        -------
+        float or Fraction
+            The density with respect to length in each distinct value. A float is correctly rounded.
+
+        Examples
+        --------
+        >>> Convoys(q=0.4).joint_density([0.8, 0.3]), Convoys(q=0.4).joint_density([0.3, 0.3])
+        (1.0, 0.126)
+        """
+        exact = self._exact(exact)
+        read = arguments.speeds(values, exact)[:: self._direction]
+        if not read:
+            raise ValueError("values must hold at least one speed")
+        cost = orders.density_cost(read, self._plain_q)
+        Budget(max_memory, max_seconds).require(cost, "This density", "use fewer sites")
+        value = orders.density(read, self._plain_q)
+        return value if exact else float(value)
+
+    # fmt: off
+    @overload
+    def density(  # type: ignore[overload-overlap]
+        self, x: _Real, y: _Real, distance: Whole = ..., *, exact: Literal[False] = ...,
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> float: ...
+    @overload
+    def density(
+        self, x: _Reals, y: _Reals, distance: Whole = ..., *, exact: Literal[False] = ...,
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> Floats: ...
+    @overload
+    def density(
+        self, x: _Reals, y: _Reals, distance: Whole = ..., *, exact: Literal[True],
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> Any: ...
+    # fmt: on
+    def density(
+        self,
+        x: _Reals,
+        y: _Reals,
+        distance: Whole = 1,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> Any:
+        """The density of (W_0, W_distance) at (x, y), off the diagonal.
+
+        For neighbours it is f of Martin's equation (1.9). The diagonal has a mass of its own, which
+        `diagonal_density` gives.
+
+        Returns
+        -------
+        float, Fraction or ndarray
+            Arrays broadcast. Floats are good to an absolute 1e-12.
+
+        Examples
+        --------
+        >>> Convoys(q=0).density(0.75, 0.25, distance=2, exact=True)
+        Fraction(17, 16)
+        """
+        exact = self._exact(exact)
+        budget = Budget(max_memory, max_seconds)
+        plain = self._plain_distance(distance)
+        points = arguments.speed_array(x, "x", exact), arguments.speed_array(y, "y", exact)
+        left, right = np.broadcast_arrays(*(points if plain > 0 else points[::-1]))
+        number = Fraction if exact else float
+        found = np.full(left.shape, number(plain != 0))
+        if plain and self._plain_q < 1:
+            falls = left > right
+            found[falls] = two_speeds.below_diagonal(
+                self._plain_q, abs(plain), left[falls], right[falls], exact, budget
+            )
+        return found[()]
+
+    # fmt: off
+    @overload
+    def diagonal_density(  # type: ignore[overload-overlap]
+        self, x: _Real, distance: Whole = ..., *, exact: Literal[False] = ...,
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> float: ...
+    @overload
+    def diagonal_density(
+        self, x: _Reals, distance: Whole = ..., *, exact: Literal[False] = ...,
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> Floats: ...
+    @overload
+    def diagonal_density(
+        self, x: _Reals, distance: Whole = ..., *, exact: Literal[True],
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> Any: ...
+    # fmt: on
+    def diagonal_density(
+        self,
+        x: _Reals,
+        distance: Whole = 1,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> Any:
+        """The density of W_0 = W_distance = x, which is also P(W_distance = x | W_0 = x).
+
+        For neighbours it is (1 − q) x (1 − x), Martin's equation (1.10).
+
+        Returns
+        -------
+        float, Fraction or ndarray
+            It has the shape of x. Floats are good to an absolute 1e-13.
+
+        Examples
+        --------
+        >>> Convoys(q=0).diagonal_density(0.5, distance=2, exact=True)
+        Fraction(3, 16)
+        """
+        exact = self._exact(exact)
+        budget = Budget(max_memory, max_seconds)
+        steps = abs(self._plain_distance(distance))
+        points = arguments.speed_array(x, "x", exact)
+        number = Fraction if exact else float
+        if steps == 0 or self._plain_q == 1:
+            return np.full(points.shape, number(steps == 0))[()]
+        found = two_speeds.on_diagonal(self._plain_q, steps, points.ravel(), exact, budget)
+        return found.reshape(points.shape)[()]
+
+    # fmt: off
+    @overload
+    def order_probabilities(self, distance: Whole = ..., *, exact: Literal[False] = ...,
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> Order[float]: ...
+    @overload
+    def order_probabilities(self, distance: Whole = ..., *, exact: Literal[True],
+        max_memory: float | None = ..., max_seconds: float | None = ...) -> Order[Fraction]: ...
+    # fmt: on
+    def order_probabilities(
+        self,
+        distance: Whole = 1,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> Order[Any]:
+        """The chances that W_0 is less than, equal to and greater than W_distance.
+
+        For neighbours and q ≤ 1 they are 1/2, (1 − q)/6 and (2 + q)/6, Martin's equation (1.11).
+
+        Returns
+        -------
+        Order
+            With the fields `less`, `equal` and `greater`. Floats are good to an absolute 1e-13.
+
+        Examples
+        --------
+        >>> Convoys(q="1/2").order_probabilities(distance=2, exact=True).equal
+        Fraction(19, 240)
+        """
+        number = Fraction if self._exact(exact) else float
+        budget = Budget(max_memory, max_seconds)
+        plain = self._plain_distance(distance)
+        if plain == 0:
+            return Order(number(0), number(1), number(0))
+        equal = ties.equal_chance(self._plain_q, abs(plain), exact, budget)
+        chances = [number(each) for each in (Fraction(1, 2), equal, Fraction(1, 2) - equal)]
+        return Order(*(chances if plain > 0 else chances[::-1]))
+
+    def size_law(
+        self,
+        length: Whole,
+        label: Number | None = None,
+        *,
+        exact: bool = False,
+        max_memory: float | None = None,
+        max_seconds: float | None = None,
+    ) -> Array:
+        """The law of the number of sites among 1..length that are in the convoy of site 0.
+
+        Parameters
+        ----------
+        length
+            The number of sites.
+        label
+            The value of W_0 to condition on. By default W_0 is uniform.
+
+        Returns
+        -------
+        ndarray
+            The entry k is the probability of k members, for k = 0..length, to an absolute 1e-13.
+
+        Examples
+        --------
+        >>> Convoys(q=0).size_law(2, label=0.5).tolist()
+        [0.625, 0.3125, 0.0625]
+        """
+        exact = self._exact(exact)
+        length = inputs.whole(length, "length")
+        x = None if label is None else arguments.speed(label, "label", exact)
+        return ties.size_law(self._plain_q, length, x, exact, Budget(max_memory, max_seconds))
 
     @overload
     def sample(
@@ -125,57 +424,17 @@ class Convoys:
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Convoy[float] | Convoy[Floats]:
-        """The convoy of site 0 on the sites 1..length, by the walk of `prop:infinitelymany`.
+        """The convoy of site 0 on the sites 1..length, by the walk of Martin's Proposition 6.4.
 
         `members` has the shape (length,), or (size, length) for independent convoys. W_0 is
         uniform, unless `label` fixes it.
         """
-        length, generator = inputs.whole(length, "length"), inputs.random_generator(rng)
-        count, q = 1 if size is None else inputs.whole(size, "size"), self._plain_q
-        fixed = None if label is None else float(_labels(label, "label"))
-        steps = min(count, 10**100) * (
-            min(length, 10**100) + 2 * (queue_length.terms(q) if q < 1 else 0)
-        )
-        memory = min(count, 10**100) * (min(length, 10**100) + 32.0)
-        cost = Cost(steps * timings.WALK_STEP, memory)
+        length = inputs.whole(length, "length")
+        generator = inputs.random_generator(rng)
+        count = 1 if size is None else inputs.whole(size, "size")
+        fixed = None if label is None else float(arguments.speed_array(label, "label"))
+        cost = sampler.cost(self._plain_q, count, length)
         Budget(max_memory, max_seconds).require(cost, "These convoys", "draw fewer or shorter ones")
         labels = generator.random(count) if fixed is None else np.full(count, fixed)
-        members = np.zeros((count, length), bool)
-        if q < 1 and members.size:
-            lengths = queue_length.draw(q, q, count, generator)  # `xxinitial` has ρ = q
-            state = randomness.stream(randomness.entropy(generator))
-            seconds = members.size * timings.WALK_STEP
-            with jit.job(seconds), Workers("convoys", members.size) as workers:
-                for start, stop in spans(members.size, _SITES):
-                    _walk(labels, lengths, float(q), state, start, stop, members)
-                    workers.advance(stop - start)
+        members = sampler.members(self._plain_q, labels, length, generator)
         return Convoy(float(labels[0]), members[0]) if size is None else Convoy(labels, members)
-
-
-def _labels(values: _Real | ArrayLike, name: str) -> Floats:
-    inputs.refuse_masked(values, name)
-    try:
-        array = np.asarray(values, float)
-    except (TypeError, ValueError):
-        raise TypeError(f"{name} must be a number or an array of numbers") from None
-    if not ((array >= 0) & (array <= 1)).all():
-        raise ValueError(f"{name} must lie in [0, 1]; divide a ring's labels by L")
-    return array
-
-
-@kernel
-def _walk(
-    labels: Array, lengths: Array, q: float, state: Array, start: int, stop: int, members: Array
-) -> None:
-    """The steps `xxwalk` for the entries range(start, stop) of the flattened `members`."""
-    row, site = divmod(start, members.shape[1])
-    for _ in range(start, stop):
-        rate, drawn = labels[row] * (1 - labels[row]), uniform(state)
-        if drawn < rate:
-            members[row, site] = drawn < rate * power(q, lengths[row])
-            lengths[row] -= not members[row, site]
-        elif drawn < 2 * rate:
-            lengths[row] += 1
-        site += 1
-        if site == members.shape[1]:
-            row, site = row + 1, 0

@@ -200,7 +200,7 @@ class Line(Model):
 
         Examples
         --------
-        >>> Line([0.25, 0.25], q=0.2).shock([-100, 0, 1, 2, 100]).round(6).tolist()
+        >>> Line([0.25, 0.25], q=0.2).shock([-500, 0, 1, 2, 500]).round(6).tolist()
         [0.5, 0.0, 0.208333, 0.217742, 0.25]
         """
         exact = self._exact(exact)

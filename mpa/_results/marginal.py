@@ -1,4 +1,4 @@
-"""The probability of a few consecutive sites as a rational function of q."""
+"""The probability of a few sites, or of an order of speeds, as a rational function of q."""
 
 from fractions import Fraction
 from typing import Any, overload
@@ -11,6 +11,8 @@ from mpa._reading import inputs
 from mpa._reading.inputs import Number, Whole, Wholes
 from mpa._reading.words import Word
 from mpa._runtime.budget import Budget
+from mpa._runtime.deadline import budgeted
+from mpa._speeds import arguments, orders
 from mpa._states.system import Frame
 from mpa._text import polynomials
 from mpa._text.display import shorten
@@ -19,7 +21,10 @@ _LATEX_DEGREE = 30  # beyond this a notebook shows text
 
 
 class RationalMarginal:
-    """A quotient of polynomials in q, in lowest terms. Made by `mpa.rational_marginal`.
+    """A quotient of polynomials in q, in lowest terms.
+
+    It is made by `mpa.rational_marginal`, or by `mpa.rational_pattern`, whose formulas hold only
+    for q ≤ 1.
 
     Attributes
     ----------
@@ -27,8 +32,11 @@ class RationalMarginal:
         The coefficients, lowest degree first.
     """
 
+    _up_to_one = False  # whether the formula holds only for q ≤ 1
+
     def __init__(self, numerator: list[int], denominator: list[int]) -> None:
-        self.numerator, self.denominator = numerator, denominator
+        self.numerator = numerator
+        self.denominator = denominator
 
     @overload
     def __call__(self, q: Whole | Fraction | str) -> Fraction: ...  # type: ignore[overload-overlap]
@@ -37,10 +45,15 @@ class RationalMarginal:
     @overload
     def __call__(self, q: Number) -> float | Fraction: ...
     def __call__(self, q: Number) -> float | Fraction:
-        """The value at any q ≥ 0: a correctly rounded float for a float, or else a fraction."""
+        """The value at q: a correctly rounded float for a float, or else a fraction."""
         from flint import fmpz_poly
 
         read = inputs.parameter(q, "q")
+        if self._up_to_one and read.value > 1:
+            raise ValueError(
+                f"q must be at most 1 in the formula of a pattern, but is {read}; use the formula "
+                "of the reversed pattern at 1/q, or Convoys(q=q).patterns"
+            )
         point = scalars.rational(read.value)
         value = fmpz_poly(self.numerator)(point) / fmpz_poly(self.denominator)(point)
         return scalars.fraction(value) if read.given is None else int(value.p) / int(value.q)
@@ -48,7 +61,10 @@ class RationalMarginal:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, RationalMarginal):
             return NotImplemented
-        return (self.numerator, self.denominator) == (other.numerator, other.denominator)
+        return self._key() == other._key()
+
+    def _key(self) -> tuple[object, ...]:
+        return self.numerator, self.denominator, self._up_to_one
 
     def __str__(self) -> str:
         top, bottom = self._texts(latex=False)
@@ -57,7 +73,8 @@ class RationalMarginal:
         return " / ".join(f"({part})" if " " in part else part for part in (top, bottom))
 
     def __repr__(self) -> str:
-        return f"<RationalMarginal: {shorten(str(self), 200)}>"
+        domain = ", for q <= 1" if self._up_to_one else ""
+        return f"<RationalMarginal: {shorten(str(self), 200)}{domain}>"
 
     def to_latex(self) -> str:
         """The fraction, with its denominator in cyclotomic factors."""
@@ -77,6 +94,7 @@ class RationalMarginal:
         return f"$${self.to_latex()}$$" if len(self.denominator) <= _LATEX_DEGREE else None
 
 
+@budgeted
 def rational_marginal(
     word: Word,
     counts: Wholes,
@@ -94,8 +112,40 @@ def rational_marginal(
     >>> print(rational_marginal([2, 1], counts=[1] * 4))
     (1 + 3q) / (24 (1 + q))
     """
-    frame, budget = Frame.of(counts, sites), Budget(max_memory, max_seconds)
+    frame = Frame.of(counts, sites)
+    budget = Budget(max_memory, max_seconds)
     labels = frame.lattice.pattern(word, None)
     if labels is None:
         return RationalMarginal([0], [1])
     return RationalMarginal(*functions.quotient(frame.plain_counts, list(labels.values()), budget))
+
+
+@budgeted
+def rational_pattern(
+    pattern: Word, *, max_memory: float | None = None, max_seconds: float | None = None
+) -> RationalMarginal:
+    """The probability of one order of consecutive speeds of `Convoys`, as a formula in q ≤ 1.
+
+    Parameters
+    ----------
+    pattern
+        Ranks from 1 up, of which only the order matters: [1, 2, 1] is the event W_0 = W_2 < W_1.
+
+    Returns
+    -------
+    RationalMarginal
+        A polynomial over a whole number. It refuses a q above 1, where the probability is that of
+        the reversed pattern at 1/q.
+
+    Examples
+    --------
+    >>> print(rational_pattern([1, 2, 1]))
+    (3 - q - 2q^2) / 60
+    """
+    ranks = arguments.pattern(pattern)
+    budget = Budget(max_memory, max_seconds)
+    budget.require(orders.formula_cost(ranks), "This formula", "use a shorter pattern")
+    numerator, denominator = orders.formula(ranks)
+    formula = RationalMarginal(numerator, [denominator])
+    formula._up_to_one = True
+    return formula

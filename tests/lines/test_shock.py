@@ -31,7 +31,7 @@ def test_values_next_to_the_marker():
 @pytest.mark.parametrize("q", [0, "1/5", "9/10", 1, 4])
 @pytest.mark.parametrize(("lam", "mu"), [("1/4", "1/2"), (0, "1/3"), ("1/3", 1), (0, 1)])
 def test_the_marker_moves_at_the_speed_of_the_shock(lam, mu, q):
-    """A particle on its right passes it at rate 1, and so on. The speed is Rankine and Hugoniot's."""
+    """A particle on its right passes it at rate 1, and so on. That gives Rankine-Hugoniot."""
     model = line(lam, mu, q)
     left, right = model.shock([-1, 1], exact=True)
     speed = right + model.q * (1 - right) - (1 - left) - model.q * left
