@@ -6,7 +6,7 @@ from typing import Any
 
 from mpa._correlations import marginals, merging
 from mpa._correlations.merging import Route
-from mpa._correlations.window import window_costs, windows
+from mpa._correlations.window import costs, words
 from mpa._runtime.budget import OUT_OF_REACH, Budget
 from mpa._runtime.spelling import either
 from mpa._solvers.job import Job
@@ -16,46 +16,65 @@ from mpa._states.system import Counts, Plain
 _MOST_PARTICLES = 200  # with more on the last line, the digits below are past any budget
 
 
-def _from_digits(ring: Plain, labels: dict[int, int], budget: Budget) -> Route:
-    """By `thm:denominators`, the numerator over D(q) has whole coefficients from 0 to D(1). So they
-    are the digits of one exact value, at a q whose inverse is larger than that."""
+def quotient(counts: Counts, word: list[int], budget: Budget) -> tuple[list[int], list[int]]:
+    """The coefficients of the numerator and of the denominator, from the constant term on.
+
+    The quotient is in lowest terms, with whole coefficients, and its denominator is positive.
+    """
+    job = Job(Plain(counts, Fraction(0)), budget=budget)
+    routes = [_on_merged_ring(job, dict(enumerate(word)))]
+    if word:
+        routes.append(Route(costs.of_function(counts, word), lambda: words.function(counts, word)))
+    instead = either("use Ring.marginal at one q", "give --q in place of --formula")
+    top, bottom = marginals.cheapest(routes, job, "This function", instead).run()
+    return _in_lowest_terms(top, bottom)
+
+
+def _on_merged_ring(job: Job, labels: dict[int, int]) -> Route:
+    """A route to the function from one exact value."""
     from flint import fmpq_poly
 
-    counts = merging.merged(ring, merging.event_of(labels))[0].counts
-    if len(counts) > 2 and sum(counts[:-1]) > _MOST_PARTICLES:
+    merged = merging.merged(job.ring, merging.event_of(labels))[0]
+    if merged.types < 2:  # the law is uniform, whatever q
+        cost, value = merging.direct(Job(job.ring, exact=True), labels)
+        return Route(cost, lambda: [fmpq_poly([part]) for part in value().as_integer_ratio()])
+    if sum(merged.counts[:-1]) > _MOST_PARTICLES:
         return Route(OUT_OF_REACH, lambda: None)
-    if len(counts) <= 2:
-        cost, constant = merging.direct(Job(ring, True), labels)
-        return Route(cost, lambda: tuple(fmpq_poly([n]) for n in constant().as_integer_ratio()))
-    size = formulas.denominator(counts, Fraction(1)).bit_length() // 8 + 1
-    q, degree = Fraction(1, 256**size), formulas.denominator_degree(counts)
-    cost, value = merging.direct(Job(ring._replace(q=q), True, budget=budget), labels)
+    return _from_digits(job, labels, merged.counts)
+
+
+def _from_digits(job: Job, labels: dict[int, int], merged: Counts) -> Route:
+    """By Theorem 1.3 of the paper, the numerator over the denominator D(q) has whole coefficients
+    from 0 to D(1). So they are the digits of one exact value, at a q whose inverse is larger."""
+    from flint import fmpq_poly
+
+    digit_bytes = formulas.denominator(merged, Fraction(1)).bit_length() // 8 + 1
+    digits = formulas.denominator_degree(merged) + 1
+    q = Fraction(1, 256**digit_bytes)
+    at_q = Job(job.ring._replace(q=q), exact=True, budget=job.budget)
+    cost, value = merging.direct(at_q, labels)
 
     def polynomial(number: int) -> Any:
-        data = number.to_bytes(size * (degree + 1))
-        return fmpq_poly([int.from_bytes(data[n : n + size]) for n in range(0, len(data), size)])
+        """The first digit is the constant term, since the powers of q fall."""
+        data = number.to_bytes(digit_bytes * digits)
+        starts = range(0, len(data), digit_bytes)
+        return fmpq_poly([int.from_bytes(data[start : start + digit_bytes]) for start in starts])
 
     def run() -> tuple[Any, Any]:
-        common = formulas.denominator(counts, q)
+        common = formulas.denominator(merged, q)
         return polynomial(int(value() * common)), polynomial(common)
 
     return Route(cost, run)
 
 
-def quotient(counts: Counts, word: list[int], budget: Budget) -> tuple[list[int], list[int]]:
-    """In lowest terms, with whole coefficients and a positive denominator."""
-    ring = Plain(counts, Fraction(0))
-    routes = [_from_digits(ring, dict(enumerate(word)), budget)]
-    if 0 < len(word) <= window_costs.WIDEST:
-        cost = window_costs.of_function(counts, word)
-        routes.append(Route(cost, lambda: windows.function(counts, word)))
-    instead = either("use Ring.marginal at one q", "give --q in place of --formula")
-    top, bottom = marginals.cheapest(
-        routes, Job(ring, budget=budget), "This function", instead
-    ).run()
+def _in_lowest_terms(top: Any, bottom: Any) -> tuple[list[int], list[int]]:
+    """Whole coefficients without a common divisor, for a quotient of FLINT's polynomials."""
     shared = top.gcd(bottom)
-    top, bottom = top // shared, bottom // shared
-    tops = [int(value) for value in (top.numer() * bottom.denom()).coeffs()]
-    bottoms = [int(value) for value in (bottom.numer() * top.denom()).coeffs()]
-    divisor = math.gcd(*tops, *bottoms) * (1 if bottoms[0] > 0 else -1)
-    return [value // divisor for value in tops], [value // divisor for value in bottoms]
+    top = top // shared
+    bottom = bottom // shared
+    above = [int(value) for value in (top.numer() * bottom.denom()).coeffs()]
+    below = [int(value) for value in (bottom.numer() * top.denom()).coeffs()]
+    divisor = math.gcd(*above, *below)
+    if below[0] < 0:
+        divisor = -divisor
+    return [value // divisor for value in above], [value // divisor for value in below]

@@ -46,7 +46,9 @@ def test_twenty_labels():
     assert {type(each) for each in g.numerator + g.denominator} == {int}
     assert g(1) == Fraction(1, 20 * 19 * 18)
     assert g("5/3") == mpa.Ring([1] * 20, q="5/3").marginal([15, 5, 10], exact=True)
-    assert g(0.3) == pytest.approx(mpa.Ring([1] * 20, q=0.3).marginal([15, 5, 10]), rel=1e-15)
+    assert g(0.3) == pytest.approx(
+        mpa.Ring([1] * 20, q=0.3).marginal([15, 5, 10]), rel=1e-15, abs=0
+    )
     assert type(g(0.3)) is float
     assert g.to_sympy().subs(q, 2) == g(2)
 

@@ -1,149 +1,145 @@
-"""The coefficients of a window's polynomial at given q and counts, in any kind of number."""
+"""The values of the symbols at given q and thresholds, in any kind of number.
+
+A `Solver` runs the steps of `elimination`. It works on many choices of thresholds at once: `totals`
+has a row K_1 < ... < K_M for each, and the values have a column for each.
+"""
 
 import functools
 import itertools
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
-from mpa._correlations.window import equations
-from mpa._correlations.window.equations import Factors, Sums
-from mpa._correlations.window.forms import Block, Order
+from mpa._correlations.window import elimination
+from mpa._correlations.window.elimination import Factors
+from mpa._correlations.window.shapes import Block, Shape
 from mpa._numbers import balls, scalars
-from mpa._numbers.arrays import Array
-from mpa._numbers.portable import log_fraction
+from mpa._numbers.arrays import Array, Integers
+from mpa._runtime import deadline
 
-Gaps: TypeAlias = tuple[int, ...]  # between the K of neighbouring lines
-Source: TypeAlias = Callable[[Order, Gaps], Array]  # the coefficients of an event at x = 1
+NO_GAP_IS_FAR = 2**63 - 1
 
-FIRST_BITS = 256
-_NEARLY_ZERO = Fraction(1, 2**64)
-_KEPT_BLOCKS = 128
+_SPARE_BITS = 192
 
 
 class Solver:
-    """Runs the steps of `equations`. All coefficients come out multiplied by `scale`.
+    """Finds symbols for 0 < q < 1.
 
-    Gaps from `far` on are not told apart: `q` to the power of any of them is `remote`.
+    Parameters
+    ----------
+    power
+        Gives q^n as a ball, a fraction or a polynomial.
+    scale
+        A number of the same kind, by which all values come out multiplied.
+    far
+        Gaps from this one on are not told apart, so `power` must give one value for all of them.
     """
 
-    def __init__(
-        self,
-        q: Any,
-        scale: Any,
-        far: float = math.inf,
-        remote: Any = None,
-        power: Callable[[Any, int], Any] = pow,
-    ) -> None:
-        self._scale, self._far = scale, far
-        self._power = functools.lru_cache(_KEPT_BLOCKS)(
-            lambda n: power(q, n) if n < far else remote
-        )
-        self._block = functools.lru_cache(_KEPT_BLOCKS)(self._solve)
-        self._q = q
+    def __init__(self, power: Callable[[int], Any], scale: Any, far: int = NO_GAP_IS_FAR) -> None:
+        self._power = functools.cache(power)
+        self._scale = scale
+        self._far = far
+        self._solved: dict[tuple[Shape, bytes], Array] = {}
 
-    def __call__(self, order: Order, gaps: Gaps) -> Array:
-        readout = equations.readout(order)
-        totals = [0, *itertools.accumulate(int(min(gap, self._far)) for gap in gaps)]
-        values = self._symbols(readout.blocks, totals)
-        return _sums(readout.sums, self._factors(readout.factors, totals), values)
+    def symbols(self, blocks: dict[Block, range], totals: Integers) -> Array:
+        """The values of symbol 0 and of the symbols of these blocks."""
+        return self._filled(blocks, _count(blocks), totals)
 
-    def _solve(self, repeats: tuple[int, ...], totals: tuple[int, ...]) -> Array:
-        system, own = equations.system(repeats), Block(tuple(range(len(repeats))), repeats)
-        values = self._symbols(system.blocks, list(totals), own)
-        factors = self._factors(system.factors, list(totals))
-        for unknowns, pivots, sums in system.steps:
-            values[unknowns] = -_sums(sums, factors, values) / factors[pivots]
-        return values[system.blocks[own]]
+    def block(self, shape: Shape, totals: Integers) -> Array:
+        """The values of the symbols of one shape. They depend only on the gaps between totals."""
+        gaps = np.minimum(np.diff(totals), self._far)
+        distinct, which = np.unique(gaps, axis=0, return_inverse=True)
+        name = shape, distinct.tobytes()
+        if name not in self._solved:
+            from_zero = np.pad(distinct, [(0, 0), (1, 0)]).cumsum(axis=1)
+            self._solved[name] = self._solve(shape, from_zero)
+        return self._solved[name][:, which.ravel()]
 
-    def _symbols(
-        self, blocks: dict[Block, range], totals: list[int], unknown: Block | None = None
-    ) -> Array:
-        values = np.empty(1 + sum(map(len, blocks.values())), object)
+    def _solve(self, shape: Shape, totals: Integers) -> Array:
+        """The same, for totals with K_1 = 0."""
+        plan = elimination.plan(shape)
+        smaller = dict(plan.blocks)
+        own = smaller.pop(Block(tuple(range(len(shape))), shape))
+        values = self._filled(smaller, _count(plan.blocks), totals)
+        factors = self._factors(plan.factors, totals)
+        for step in plan.steps:
+            sums = np.add.reduceat(factors[step.factors] * values[step.symbols], step.starts)
+            values[step.unknowns] = -sums / factors[step.pivots]
+            deadline.check()
+        return values[own]
+
+    def _filled(self, blocks: dict[Block, range], count: int, totals: Integers) -> Array:
+        """The values of so many symbols. Apart from symbol 0 and these blocks, they are zero."""
+        values = np.empty((count, len(totals)), object)
         values.fill(self._scale * 0)
-        values[0] = self._scale
+        values[0].fill(self._scale)
         for block, places in blocks.items():
-            if block != unknown:
-                own = tuple(totals[line] - totals[block.lines[0]] for line in block.lines)
-                values[places.start : places.stop] = self._block(block.repeats, own)
+            values[places] = self.block(block.shape, totals[:, block.lines])
         return values
 
-    def _factors(self, factors: Factors, totals: list[int]) -> Array:
-        terms = np.empty(len(factors.table), object)
-        for row, (integer, power, upper, lower) in enumerate(factors.table.tolist()):
-            terms[row] = integer * self._q**power * self._power(totals[upper] - totals[lower])
-        return np.add.reduceat(terms[factors.terms], factors.starts)
+    def _factors(self, factors: Factors, totals: Integers) -> Array:
+        """The value of each factor, with a column for each row of totals."""
+        power = np.frompyfunc(self._power, 1, 1)
+        integers, exponents, upper, lower = factors.terms.T
+        gaps = (totals[:, upper] - totals[:, lower]).T
+        without_gap = integers.astype(object) * power(exponents.astype(object))
+        terms = without_gap[:, None] * power(gaps.astype(object))
+        return np.add.reduceat(terms[factors.members], factors.starts)
 
 
-def _sums(sums: Sums, factors: Array, values: Array) -> Array:
-    return np.add.reduceat(factors[sums.factors] * values[sums.symbols], sums.starts)
+def _count(blocks: dict[Block, range]) -> int:
+    return 1 + sum(map(len, blocks.values()))
 
 
-def far_gap(q: Fraction, bits: int) -> float:
-    """The gap from which q^gap is below 2^−bits."""
-    return math.ceil(bits * math.log(2) / -log_fraction(q or _NEARLY_ZERO))
+def in_balls(q: Fraction, far: int = NO_GAP_IS_FAR) -> Solver:
+    """At the present precision. One ball covers all powers of q from q^far on."""
+    base = balls.ball(q)
+
+    def power(exponent: int) -> Any:
+        return base**exponent if exponent < far else (base**far).union(0)
+
+    return Solver(power, balls.ball(1), far)
 
 
-def in_balls(q: Fraction, bits: int) -> Solver:
-    """For 0 < q < 1, inside `balls.precision(bits)`."""
-    base, far = balls.ball(q), far_gap(q, bits)
-    return Solver(base, balls.ball(1), far, (base**far).union(0))
+def first_bits(q: Fraction, sites: int) -> int:
+    """A precision that is usually enough. Each pivot loses the bits of q or those of 1 − q."""
+    if q in (0, 1):
+        return _SPARE_BITS
+    smallness = q.denominator.bit_length() - q.numerator.bit_length() + 1
+    return _SPARE_BITS + sites * sites * (scalars.nearness(q) + smallness)
 
 
-def accurate(q: Fraction) -> Source:
-    """Balls of radius below 2^−64, for q < 1. The precision doubles until they are."""
-    if not q:
-        whole = exact(q)
-        return lambda order, gaps: whole(order, gaps) * balls.ball(1)
-    solver, bits = functools.cache(functools.partial(in_balls, q)), FIRST_BITS
-
-    def source(order: Order, gaps: Gaps) -> Array:
-        nonlocal bits
-        while True:
-            with balls.precision(bits):
-                values = solver(bits)(order, gaps)
-                if values.sum().rad() < 2.0**-64:
-                    return values
-            bits *= 2
-
-    return source
-
-
-def exact(q: Fraction) -> Source:
-    """Fractions, for 0 ≤ q < 1."""
-    if q:
-        return Solver(scalars.rational(q), scalars.rational(1))
-    # The steps divide by q, and a coefficient can have a pole at 0. Poles cancel in a probability.
-    near = accurate(_NEARLY_ZERO)
-    return lambda order, gaps: np.vectorize(_constant_term, [object])(near(order, gaps))
-
-
-def _constant_term(value: Any) -> int:
-    """Of a Laurent series with short whole coefficients, from its value at `_NEARLY_ZERO`."""
-    base = _NEARLY_ZERO.denominator
-    scaled = scalars.fraction(scalars.middle(value))
-    constant = (round(scaled) + base // 2) % base - base // 2
-    assert abs(constant) < 2**32 and abs(scaled - round(scaled)) < 2.0**-32
-    return constant
+def in_fractions(q: Fraction) -> Solver:
+    base = scalars.rational(q)
+    return Solver(lambda exponent: base**exponent, scalars.rational(1))
 
 
 def denominator_exponents(totals: list[int], sites: int) -> list[int]:
-    """The n of factors 1 − q^n whose product is a common denominator of an event's coefficients."""
+    """The n of factors 1 − q^n whose product, with a power of q, is a common denominator of the
+    symbols of an event on so many sites."""
     pairs = itertools.combinations(totals, 2)
-    return [upper - lower + shift for lower, upper in pairs for shift in range(sites)]
+    return [upper - lower + shift for lower, upper in pairs for shift in range(1, sites)]
 
 
-def polynomials(order: Order, totals: list[int]) -> tuple[Array, Any]:
-    """Numerators in q, and their denominator. FLINT raises if a division leaves a remainder."""
-    from flint import fmpz_poly
+def in_polynomials(totals: list[int], sites: int) -> tuple[Callable[..., Array], Any]:
+    """`Solver.symbols` for numerators in q, and their common denominator.
 
-    def power(q: Any, n: int) -> Any:  # FLINT's own would take memory of the order n²
-        return fmpz_poly([0] * n + [1])
+    FLINT raises an error if a division leaves a remainder.
+    """
+    from flint import fmpq_poly, fmpz_poly
 
-    q, sites = fmpz_poly([0, 1]), len(order)
-    poles = q ** (sites * sites // 2)  # those at 0
-    common = math.prod((1 - power(q, n) for n in denominator_exponents(totals, sites)), start=poles)
-    return Solver(q, common, power=power)(order, tuple(np.diff(totals).tolist())), common
+    def power(exponent: int) -> Any:  # FLINT's own would take memory like the exponent squared
+        return fmpz_poly([0] * exponent + [1])
+
+    factors = (1 - power(n) for n in denominator_exponents(totals, sites))
+    common = math.prod(factors, start=power(sites * (sites - 1) // 2))
+
+    def symbols(blocks: dict[Block, range], rows: Integers) -> Array:
+        return np.asarray(
+            np.frompyfunc(fmpq_poly, 1, 1)(Solver(power, common).symbols(blocks, rows))
+        )
+
+    return symbols, common

@@ -1,172 +1,169 @@
-"""The polynomial of an event on a window, with its unknown coefficients as symbols.
+"""Polynomials in x, z and q whose coefficients are linear in some unknown numbers, the symbols.
 
-The event bounds the label at each of r consecutive sites by one of M thresholds, which are lines of
-a diagram with K_1 < ... < K_M services. Give site i the weight x_i, and let z_m count the services
-of line m. The event then has the weight
-
-    [z_1^K_1 ... z_M^K_M]  C(x_1, ..., x_r; z) · ∏_m ∏_{j>r} (1 + z_m x_j),
-
-where the polynomial C does not depend on L. It is homogeneous, of one degree in x and in z; each
-x_i has the degree 1 to M, and each z_m at most r. That shape is an ansatz; three rules fill in
-most of it.
-
-- A line that is the threshold of no site gives the factor ∏_i (1 + z_m x_i).
-- The coefficient of x_i^M is z_1 ... z_M times the C of the event without site i.
-- For thresholds a < b on neighbours, C_ba = T C_ab + (1 − q) C_aa, and C_aa is symmetric in their
-  two x. Here T f = q f − (q x_i − x_(i+1)) (f − f with x_i, x_(i+1) exchanged)/(x_i − x_(i+1)).
+The equations of a window have up to millions of terms, so a polynomial is a pair of arrays. Each
+term has an integer and a key. The digits of the key are the exponents of the variables and the
+number of the term's symbol, so that multiplying by a variable adds to the keys. Only this module
+knows that. Symbol 0 stands for the number 1.
 """
 
-import itertools
-from collections.abc import Iterable
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from mpa._numbers.arrays import Integers
+from mpa._numbers.arrays import Array, Integers
 
-Order: TypeAlias = tuple[int, ...]  # the line of each site, from 0
-
-_ABSENT = -1  # in an order: the site is left out
+_MOST_SYMBOLS = 2**17
 
 
-class Form(NamedTuple):
-    """A sum of terms: an integer times powers of the x, the z and q, times one symbol.
-
-    A key has the exponents and the number of the symbol as its digits, so keys add in a product.
-    """
-
-    keys: Integers
-    integers: Integers
-
-    def times(self, key: int | Integers, integer: int | Integers = 1) -> "Form":
-        return Form(self.keys + key, self.integers * integer)
-
-    def where(self, chosen: Integers) -> "Form":
-        return Form(self.keys[chosen], self.integers[chosen])
-
-
-def total(forms: Iterable[Form]) -> Form:
-    """The sum, with its keys distinct and in increasing order."""
-    keys, integers = map(np.concatenate, zip(*forms, strict=True))
-    order = np.argsort(keys, kind="stable")
-    first = np.flatnonzero(np.diff(keys[order], prepend=-1))
-    merged = Form(keys[order[first]], np.add.reduceat(integers[order], first))
-    return merged.where(np.flatnonzero(merged.integers))
-
-
-class Digit(NamedTuple):
-    """The place of one variable in a key."""
+class Variable(NamedTuple):
+    """A digit of the keys: it has the value `unit`, and stays below `base`."""
 
     unit: int
     base: int
 
-    def of(self, keys: Integers) -> Integers:
-        return keys // self.unit % self.base
+
+@dataclass(frozen=True)
+class Form:
+    """A sum of terms, each an integer times powers of the variables times one symbol."""
+
+    keys: Integers
+    integers: Integers
+
+    def exponents(self, variable: Variable) -> Integers:
+        """The exponent of this variable in each term."""
+        return self.keys // variable.unit % variable.base
+
+    def distinct(self, variables: Sequence[Variable]) -> tuple[Integers, Integers]:
+        """The monomials in these variables, as rows of exponents, and the row of each term."""
+        parts = sum(self.exponents(variable) * variable.unit for variable in variables)
+        _, first, rows = np.unique(parts, return_index=True, return_inverse=True)
+        examples = self.where(first)
+        return np.column_stack([examples.exponents(variable) for variable in variables]), rows
+
+    def times(self, variable: Variable, power: int | Integers = 1) -> "Form":
+        """The product with a power of a variable. The power may differ from term to term."""
+        return Form(self.keys + power * variable.unit, self.integers)
+
+    def scaled(self, factor: int | Integers) -> "Form":
+        """The product with an integer, which may differ from term to term."""
+        return Form(self.keys, self.integers * factor)
+
+    def where(self, chosen: Array) -> "Form":
+        """The terms that a mask or a list of places picks out."""
+        return Form(self.keys[chosen], self.integers[chosen])
+
+    def __neg__(self) -> "Form":
+        return self.scaled(-1)
+
+    def __add__(self, other: "Form") -> "Form":
+        return total([self, other])
+
+    def __sub__(self, other: "Form") -> "Form":
+        return total([self, -other])
 
 
-class Block(NamedTuple):
-    """The unknown coefficients of an event whose thresholds increase from left to right."""
-
-    lines: tuple[int, ...]
-    repeats: tuple[int, ...]  # the number of sites that have each of these lines
-
-    @staticmethod
-    def of(order: Order) -> "Block":
-        lines = tuple(sorted(set(order) - {_ABSENT}))
-        return Block(lines, tuple(map(order.count, lines)))
+ONE = Form(np.zeros(1, np.int64), np.ones(1, np.int64))
 
 
-def _unknown_terms(repeats: tuple[int, ...]) -> tuple[Integers, Integers, Integers]:
-    """The terms in which no x has the top degree: the exponents of x and z, and the symbol."""
-    sites, lines = sum(repeats), len(repeats)
-    x, z = (
-        np.indices(shape).reshape(len(shape), -1).T
-        for shape in ([lines - 1] * sites, [sites + 1] * lines)
-    )
-    z = z[z[:, 0] >= repeats[0]]  # the first line serves every site that has its threshold
-    rows, columns = np.nonzero(x.sum(axis=1)[:, None] + sites == z.sum(axis=1))
-    groups = np.split(x, np.cumsum(repeats), axis=1)
-    orbits = np.hstack([np.sort(group, axis=1) for group in groups]) @ lines ** np.arange(sites)
-    symbols = np.unique(orbits[rows] * len(z) + columns, return_inverse=True)[1]
-    return x[rows] + 1, z[columns], symbols
+def total(forms: Iterable[Form]) -> Form:
+    """The sum of some forms, with like terms collected and zeros dropped."""
+    parts = list(forms)
+    keys = np.concatenate([part.keys for part in parts])
+    integers = np.concatenate([part.integers for part in parts])
+    order = np.argsort(keys, kind="stable")
+    keys = keys[order]
+    starts = run_starts(keys)
+    collected = Form(keys[starts], np.add.reduceat(integers[order], starts))
+    return collected.where(collected.integers != 0)
 
 
-class Window:
-    """The polynomials of the events on so many sites and lines.
+def run_starts(values: Integers) -> Integers:
+    """Where each run of equal values starts."""
+    is_start = np.ones(len(values), bool)
+    is_start[1:] = values[1:] != values[:-1]
+    return np.flatnonzero(is_start)
 
-    Symbol 0 is the number 1. The others are numbered block by block, in the order of `blocks`.
+
+def runs(starts: Integers, stops: Integers) -> Integers:
+    """The numbers from each start up to its stop, one run after the other."""
+    lengths = stops - starts
+    places = np.cumsum(lengths) - lengths
+    return np.arange(lengths.sum()) + np.repeat(starts - places, lengths)
+
+
+class Variables:
+    """The variables of a window, and the operations on them.
+
+    Besides q and the symbol, there is an x for each site and a z for each line. `gap` stands for q
+    to the power of the gap between two thresholds, and has the exponent 0 or 1. The terms of a sum
+    are sorted by their monomial in x and z, and then by their symbol.
     """
 
     def __init__(self, sites: int, lines: int) -> None:
-        bases = [lines + 1] * sites + [sites + 2 * lines] * lines + [(sites + lines) ** 2]
-        units = np.cumprod([1, *bases]).tolist()
-        digits = list(map(Digit, units, bases))
-        self.x, self.z, self.q = digits[:sites], digits[sites:-1], digits[-1]
-        self.symbol = Digit(units[-1], 2**62)
-        self.blocks: dict[Block, range] = {}
-        self.symbols = 1
-        self._known: dict[Order, Form] = {}
+        # These bound the exponents that the rotation equations reach.
+        x_base = lines + 1
+        z_base = sites + 2 * lines
+        q_base = 3 * sites + 2 * lines
+        bases = [q_base, 2, _MOST_SYMBOLS] + [x_base] * sites + [z_base] * lines
+        units = np.cumprod([1, *bases[:-1]]).tolist()
+        if units[-1] * z_base >= 2**63:
+            raise OverflowError(f"the keys of {sites} sites and {lines} lines need over 63 bits")
+        self.q, self.gap, self.symbol, *others = map(Variable, units, bases)
+        self.x = others[:sites]
+        self.z = others[sites:]
 
-    def event(self, order: Order, lines: Iterable[int]) -> Form:
-        """C for these thresholds, among these lines."""
-        if order not in self._known:
-            self._known[order] = self._on_own_lines(order)
-        form = self._known[order]
-        for line, site in itertools.product(set(lines) - set(order), _present(order)):
-            form = total([form, form.times(self.z[line].unit + self.x[site].unit)])
-        return form
+    def monomials(self, form: Form) -> Integers:
+        """For each term, a number that tells its monomial in x and z from all others."""
+        return form.keys // self.x[0].unit
 
-    def _on_own_lines(self, order: Order) -> Form:
-        block = Block.of(order)
-        if not block.lines:
-            return Form(np.zeros(1, np.int64), np.ones(1, np.int64))
-        for left, right in itertools.pairwise(_present(order)):
-            if order[left] > order[right]:
-                tied = _replaced(order, left, order[right])
-                equal = self.event(tied, block.lines)
-                rising = self.event(_replaced(tied, right, order[left]), block.lines)
-                return total(
-                    [*self._hecke(rising, left, right), equal, equal.times(self.q.unit, -1)]
-                )
-        tops = [self._top_terms(order, site) for site in _present(order)]
-        return total([*tops, self._lower_terms(order)] if len(block.lines) > 1 else tops)
+    def entries(self, form: Form) -> Integers:
+        """For each term, a number that tells its monomial and its symbol from all others."""
+        return form.keys // self.symbol.unit
 
-    def _top_terms(self, order: Order, site: int) -> Form:
-        """The terms in which this site is the first whose x has the top degree."""
-        lines = Block.of(order).lines
-        form = self.event(_replaced(order, site, _ABSENT), lines)
-        for earlier in self.x[:site]:
-            form = form.where(np.flatnonzero(earlier.of(form.keys) < len(lines)))
-        return form.times(len(lines) * self.x[site].unit + sum(self.z[m].unit for m in lines))
+    def hecke(self, form: Form, site: int) -> Form:
+        """T f = q f − (q x − y) (f − f with x, y exchanged)/(x − y), on this site and the next."""
+        x, y = self.x[site], self.x[site + 1]
+        quotient = _divided_difference(form, x, y)
+        return total([form.times(self.q), -quotient.times(self.q).times(x), quotient.times(y)])
 
-    def _lower_terms(self, order: Order) -> Form:
-        block = Block.of(order)
-        x, z, symbols = _unknown_terms(block.repeats)
-        if block not in self.blocks:
-            self.blocks[block] = range(self.symbols, self.symbols + int(symbols.max()) + 1)
-            self.symbols = self.blocks[block].stop
-        keys = x @ np.array([self.x[site].unit for site in _present(order)])
-        keys += z @ np.array([self.z[line].unit for line in block.lines])
-        keys += (self.blocks[block].start + symbols) * self.symbol.unit
-        return Form(keys, np.ones(len(keys), np.int64))
+    def first_site_last(self, form: Form) -> Form:
+        """f(x_r, x_1, ..., x_(r−1)) for f(x_1, ..., x_r)."""
+        renamed = form
+        for site, x in enumerate(self.x):
+            power = form.exponents(x)
+            renamed = renamed.times(x, -power).times(self.x[site - 1], power)
+        return renamed
 
-    def _hecke(self, form: Form, left: int, right: int) -> list[Form]:
-        """The parts of T f."""
-        x, y, q = self.x[left], self.x[right], self.q.unit
-        excess, parts = x.of(form.keys) - y.of(form.keys), [form.times(q)]
-        for step in range(x.base - 2):
-            chosen = np.flatnonzero(np.abs(excess) > step)
-            moved = np.minimum(excess[chosen], 0) + step
-            quotient = form.where(chosen).times(
-                moved * (y.unit - x.unit) - x.unit, np.sign(excess[chosen])
-            )
-            parts += [quotient.times(q + x.unit, -1), quotient.times(y.unit)]
-        return parts
+    def at_root(self, form: Form, line: int) -> Form:
+        """z^M f at x_r = −1/z, where z belongs to this line, and M is the number of lines."""
+        power = form.exponents(self.x[-1])
+        moved = form.times(self.x[-1], -power).times(self.z[line], len(self.z) - power)
+        return total([moved.scaled(1 - 2 * (power % 2))])
+
+    def shifted(self, form: Form, line: int) -> Form:
+        """S f: the z of this line is replaced by q z."""
+        return form.times(self.q, form.exponents(self.z[line]))
 
 
-def _present(order: Order) -> list[int]:
-    return [site for site, line in enumerate(order) if line != _ABSENT]
+def from_exponents(variables: Sequence[Variable], exponents: Integers) -> Form:
+    """The sum of the monomials whose exponents of these variables are the rows of a table."""
+    keys = exponents @ np.array([variable.unit for variable in variables])
+    return Form(keys, np.ones(len(keys), np.int64))
 
 
-def _replaced(order: Order, site: int, line: int) -> Order:
-    return (*order[:site], line, *order[site + 1 :])
+def _divided_difference(form: Form, x: Variable, y: Variable) -> Form:
+    """(f − f with x, y exchanged)/(x − y).
+
+    For a > b the term x^a y^b gives x^(a−1) y^b + x^(a−2) y^(b+1) + ... + x^b y^(a−1), and the
+    term x^b y^a gives the negative of that.
+    """
+    excess = form.exponents(x) - form.exponents(y)
+    parts = []
+    for step in range(x.base - 1):
+        chosen = np.abs(excess) > step
+        moved = np.minimum(excess[chosen], 0) + step  # powers that go from x to y
+        part = form.where(chosen).times(x, -moved - 1).times(y, moved)
+        parts.append(part.scaled(np.sign(excess[chosen])))
+    return total(parts)

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mpa
-from mpa._correlations.window import windows
+from mpa._correlations.window import tables, words
 from mpa._states.system import Plain
 
 import reference
@@ -30,8 +30,8 @@ def exact_table(counts, q, width):
 @pytest.mark.parametrize(("counts", "width"), [((1,) * 5, 3), ((1, 3, 2), 3), ((2, 1, 1, 2), 4)])
 def test_tables_by_the_generator(counts, width, q):
     ring, expected = Plain(counts, q), exact_table(counts, q, width)
-    assert (windows.table(ring, width, True) == expected).all()
-    assert_allclose(windows.table(ring, width, False), expected.astype(float), rtol=0, atol=1e-13)
+    assert (tables.table(ring, width, True) == expected).all()
+    assert_allclose(tables.table(ring, width, False), expected.astype(float), rtol=0, atol=1e-13)
 
 
 @pytest.mark.parametrize("q", EVERY_Q, ids=float)
@@ -48,8 +48,8 @@ def test_words_by_the_generator(counts, labels, q):
     places = [site for site, label in enumerate(labels) if label is not None]
     law = reference.marginal(reference.stationary(counts, sum(counts), q), places)
     expected = law[tuple(labels[site] + 1 for site in places)]
-    assert windows.probability(Plain(counts, q), labels, True) == expected
-    assert windows.probability(Plain(counts, q), labels, False) == pytest.approx(
+    assert words.probability(Plain(counts, q), labels, True) == expected
+    assert words.probability(Plain(counts, q), labels, False) == pytest.approx(
         expected, rel=1e-15, abs=0
     )
 
