@@ -10,7 +10,7 @@ LANES_SITES_AT_HIGH_Q = 4000  # and lanes beat it up to so many sites, whatever 
 # One sample on two cores
 RELAY_SECONDS = 0.02  # the least estimate that is worth a second thread
 RELAY_LINES = 8  # and the fewest lines
-RELAY_STRONG_SHARE = 0.42  # of the particles, for the thread that also draws
+RELAY_STRONG_SHARE = 0.5  # of the particles, for the thread that also draws
 
 # Layouts and lists of words
 NECKLACE_STEP = 2e-9  # a subset in the compiled walk round its rotation class

@@ -5,12 +5,10 @@ Each arrival refuses some free services, going round the ring to the right, and 
 """
 
 import functools
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
-from mpa._numbers.arrays import Array
 from mpa._queues.sampler import lanes, scan, tree
 from mpa._queues.sampler.bitsets import words_for
 from mpa._queues.sampler.lines import Lines
@@ -41,26 +39,24 @@ def _lanes_suit(sites: int, types: int, q: float) -> bool:
 
 
 def _by_scan_or_tree(q: float, lines: Lines) -> None:
-    words = lines.free.shape[2]
-    longest = timings_queues.LONGEST_SCAN_WORDS
-    if words > longest and scanned_words(q, lines.occupied, 64 * words) > longest:
+    """Serve a slab by the kernel that suits its last line, which has the most arrivals."""
+    sites = 64 * lines.free.shape[2]
+    arrivals, services = lines.occupied[-2:].tolist()
+    if _scanned_words(sites, arrivals, services, q) > timings_queues.LONGEST_SCAN_WORDS:
         tree.serve(lines)
     else:
         scan.serve(lines)
 
 
-def scanned_words(q: float, occupied: Array, sites: int) -> float:
-    """Estimate how many words a scan passes for an arrival, on average over some lines.
+def _scanned_words(sites: int, arrivals: int, services: int, q: float) -> float:
+    """Estimate how many words a scan passes for an arrival, on average over one line.
 
     An arrival passes the free services that it refuses, about 1/(1 − q) of them, and taken ones
     that lie between. Those about double the way. It also passes the services that the queue ahead
     of it has taken. A queue with K services of which k stay unused is about K/k long, but a random
     walk of K steps rises only by about √K. Renumbering bounds the spacing of the services.
     """
-    services = occupied[1:]
-    unused = np.diff(occupied)
-    refused = np.minimum(services / 2, 1 / max(1 - q, 1 / sites))
-    queue = np.minimum(services / unused, np.sqrt(services))
-    spacing = np.where(scan.SPARSE * services > sites, sites / services, 1)
-    words = (2 * refused + queue) * spacing / 64
-    return float(words @ services / services.sum())
+    refused = services / 2 if q == 1 else min(services / 2, 1 / (1 - q))
+    queue = min(services / (services - arrivals), math.sqrt(services))
+    spacing = sites / services if scan.SPARSE * services > sites else 1
+    return min(sites, (2 * refused + queue) * spacing) / 64
