@@ -6,15 +6,18 @@ differ in their dashes as well, for print in grey.
 
 from mpa._pictures.comparison import comparison
 from mpa._pictures.configurations import diagram, sample
-from mpa._pictures.correlations import correlation, profile
+from mpa._pictures.correlations import correlation
+from mpa._pictures.profiles import densities, profile, shock
 from mpa._pictures.laws import probabilities, truncation
 
 __all__ = [
     "comparison",
     "correlation",
+    "densities",
     "diagram",
     "probabilities",
     "profile",
     "sample",
+    "shock",
     "truncation",
 ]

@@ -1,4 +1,4 @@
-"""The commands about one ring. Their docstrings are their help, and they return the exit status."""
+"""The commands about whole configurations. Their docstrings are their help, and they return the exit status."""
 
 import itertools
 from argparse import Namespace
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import mpa
-from mpa._cli import flags, output
+from mpa._cli import flags, models, output
 from mpa._cli.flags import (
     BUDGET,
     EXAMPLE,
@@ -30,12 +30,8 @@ _RELATION_LEVELS = {2: 8, 3: 6, 4: 4}
 
 
 _FLAGS = {
-    "format": flag("of the output", choices=("table", "csv", "json", "latex"), default="table"),
-    "weights": flag(
-        "one for each site, such as 1,2,1/3 or 5,1x9: the law of the t-PushTASEP",
-        "X,X,...",
-        type=flags.listed,
-    ),
+    **models.FLAGS,
+    "format": flags.ANY_FORMAT,
     "integers": flag(
         "how JSON writes coefficients; JavaScript rounds a number above 2^53, but not text",
         choices=INTEGERS,
@@ -45,27 +41,14 @@ _FLAGS = {
 
 
 def register(group: Any) -> None:
-    weighted = {"weights": _FLAGS["weights"]}
     rows = f"format limit all save {BUDGET}"
-    flags.add(group, distribution, f"{RING} weights {SOLVER} {rows}", EXAMPLE, _FLAGS)
-    names = f"{RING} weights size seed discipline format {BUDGET}"
-    flags.add(group, sample, names, f"{EXAMPLE} --size 10 --seed 0", weighted).set_defaults(size=1)
+    flags.add(group, distribution, f"{models.FINITE} {SOLVER} {rows}", EXAMPLE, _FLAGS)
+    names = f"{models.ANY} size seed discipline format {BUDGET}"
+    example = f"{EXAMPLE} --size 10 --seed 0"
+    flags.add(group, sample, names, example, models.FLAGS).set_defaults(size=1)
     flags.add(group, relations, f"types! q dim edge tol exact {BUDGET}", "--types 6")
     names = f"counts! sites unreduced integers {rows}"
     flags.add(group, polynomials, names, "--counts 1,1,1 --sites 4", _FLAGS)
-
-
-def _any_ring(options: Namespace) -> mpa.Ring | mpa.WeightedRing:
-    if options.weights is None:
-        return ring_of(options)
-    if options.sites not in (None, len(options.weights)):
-        raise ValueError(f"--sites is {options.sites}, but --weights has {len(options.weights)}")
-    return mpa.WeightedRing(options.counts, options.weights, q=options.q)
-
-
-def _head(ring: mpa.Ring | mpa.WeightedRing, options: Namespace) -> dict[str, Any]:
-    head = {"counts": ring.counts, "sites": ring.sites, "q": options.q}
-    return head | {"weights": options.weights} if options.weights else head
 
 
 def _check_save(path: str | None) -> None:
@@ -77,27 +60,28 @@ def _check_save(path: str | None) -> None:
 
 
 def distribution(options: Namespace) -> int:
-    """The probability of every configuration of a ring.
+    """The probability of every configuration of a ring or an open segment.
 
     A table of more than 1,000 rows is cut short. The other formats are streamed in full.
     """
-    ring = _any_ring(options)
+    model = models.finite_of(options)
     _check_save(options.save)
-    wanted, form = rows_wanted(options), options.format
-    law = ring.distribution(**solver(options))
+    wanted = rows_wanted(options)
+    form = options.format
+    law = model.distribution(**models.solver_of(model, options))
     if options.save:
         law.save(options.save)
     shown = rows_shown(wanted, len(law))
 
     def lines() -> Iterator[tuple[str, str]]:
-        with Workers("writing" * output.is_redirected(), shown) as workers:
+        with Workers("writing" if output.is_redirected() else "", shown) as workers:
             for start, stop in spans(shown, 2**14):
                 values = (output.value(p, form) for p in law.probabilities(start, stop).tolist())
                 words = display.joined(law.configurations(start, stop), " ")
                 yield from zip(words, values, strict=True)
                 workers.advance(stop - start)
 
-    head = _head(ring, options) | {"method": law.method, "error_bound": law.error_bound}
+    head = models.head(model, options) | {"method": law.method, "error_bound": law.error_bound}
     view = law._view()
     output.configurations(form, head, view.title, ["probability"], lines())
     say_rest(options, shown, len(law))
@@ -107,18 +91,19 @@ def distribution(options: Namespace) -> int:
 
 
 def sample(options: Namespace) -> int:
-    """Independent exact samples of a ring, one per row.
+    """Independent exact samples, one per row.
 
-    They are written as they are drawn. A seed gives the same rows as Ring.sample.
+    A seed gives the same rows as in Python. A ring's rows are written as they are drawn.
+    Each row of the line is a window of --sites sites.
     """
-    ring, size = _any_ring(options), inputs.whole(options.size, "--size")
-    budget, form = Budget(**limits(options)), options.format
-    batches = ring._batches(size, options.seed, options.discipline, None, budget, kept=False)
+    model = models.model_of(options)
+    form = options.format
+    batches = models.samples(model, inputs.whole(options.size, "--size"), options)
     separator = {"table": " ", "csv": ",", "json": ", "}[form]
     blocks = (display.joined(batch, separator) for batch in batches)
     if form == "json":
         lists = (",\n".join(f"[{row}]" for row in block) for block in blocks)
-        parts = writer.json_object(_head(ring, options), "samples", lists)
+        parts = writer.json_object(models.head(model, options), "samples", lists)
     else:
         parts = ("\n".join(block) + "\n" for block in blocks)
     for part in parts:

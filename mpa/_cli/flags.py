@@ -12,6 +12,7 @@ from mpa._cli.values import number as number
 from mpa._cli.values import wholes as wholes
 from mpa._queues.rules import DISCIPLINES
 from mpa._solvers.methods import METHODS
+from mpa._text import writer
 
 Flags: TypeAlias = Mapping[str, dict[str, Any]]
 
@@ -30,7 +31,7 @@ _COMMON = {
     "counts": flag(
         "particles of each type, such as 1,1,1; 1x10 is ten ones", "K,K,...", type=wholes
     ),
-    "sites": flag("length of the ring (default: no holes)", "L", type=number),
+    "sites": flag("length of the ring (default: no holes) or segment", "L", type=number),
     "q": flag("rate of the backward swaps: any number >= 0, such as 0.3 or 1/3", "Q"),
     "method": flag(f"auto (default), {', '.join(METHODS)}", "M", default="auto"),
     "exact": flag("compute in fractions", action="store_true"),
@@ -47,6 +48,7 @@ _COMMON = {
     "edge": flag("top levels that truncation may spoil (default: 1)", "E", type=number, default=1),
     "unreduced": flag("keep the denominator of Martin's theorem", action="store_true"),
     "distance": flag("between the two sites (default: 1)", "D", type=number, default=1),
+    "start": flag("the first site (default: 0)", "S", type=number, default=0),
     "label": flag("the type, or . for a hole, from which the ring is seen", "A"),
     "word": flag("a configuration to draw; may be repeated", "WORD", action="append"),
     "output": flag("the picture: .png, .pdf, .svg, ... (default: KIND.png)", "FILE"),
@@ -55,7 +57,9 @@ _COMMON = {
     ),
     "max-seconds": flag("budget of estimated time", "S", type=float),
 }
-RING, BUDGET = "counts! sites q!", "max-memory max-seconds"
+ANY_FORMAT = flag("of the output", choices=writer.FORMS, default="table")
+RING = "counts! sites q!"
+BUDGET = "max-memory max-seconds"
 SOLVER = "method exact dim tol discipline"
 EXAMPLE = "--counts 1,1,1 --sites 4 --q 0.3"
 

@@ -7,29 +7,41 @@ from collections.abc import Callable
 from typing import Any
 
 from mpa import plot
-from mpa._cli import flags, output, reading
+from mpa._cli import flags, models, output, reading
+from mpa._cli.correlation import distances
+import mpa
 from mpa._cli.flags import EXAMPLE, RING, require_folder, ring_of
+from mpa._pictures.style import name_drift
 from mpa._results.archive import replacing
 from mpa._runtime.extras import require
 
 _SAMPLES = 10_000
 _DOTS_PER_INCH = 200
+_FLAGS = {
+    **models.FLAGS,
+    **reading.FLAGS,
+    "distances": flags.flag("which to draw, such as -50..50", "D..D", type=distances),
+}
 
 
 def register(group: Any) -> None:
     summary = "Draw a picture to a file."
     parser = group.add_parser("plot", help=summary, description=f"{summary} It needs Matplotlib.")
     kinds = parser.add_subparsers(title="kinds", metavar="KIND", required=True)
+    seen = "counts sites q! weights densities label! start distances"
+    tested = f"{RING} size seed samples {reading.HOW} {reading.WHEN}"
     for draw, names, example in [
-        (sample, f"{RING} seed discipline", "--counts 1x1000 --q 0.1"),
+        (sample, f"{models.ANY} seed discipline", "--counts 1x1000 --q 0.1"),
         (diagram, f"{RING} seed discipline", "--counts 2,2,1,2 --sites 10 --q 0.3"),
-        (correlation, f"{RING} distance", "--counts 1x20 --q 0.3"),
-        (profile, f"{RING} label!", "--counts 100,1 --sites 200 --q 0.5 --label 2"),
+        (correlation, f"{models.ANY} distance start", "--counts 1x20 --q 0.3"),
+        (profile, seen, "--counts 100,1 --sites 200 --q 0.5 --label 2"),
+        (shock, "densities! q! distances", "--densities 0.25,0.25 --q 0.2"),
+        (densities, models.FINITE, "--sites 100 --q 0.3 --alpha 0.2 --beta 0.5"),
         (probabilities, "counts! sites word", "--counts 1,1,1 --sites 4"),
-        (comparison, f"{RING} size seed samples {reading.HOW} {reading.WHEN}", EXAMPLE),
+        (comparison, tested, EXAMPLE),
         (truncation, f"{RING} word", EXAMPLE),
     ]:
-        flags.add(kinds, draw, f"{names} output", f"{example} -o figure.pdf", reading.FLAGS)
+        flags.add(kinds, draw, f"{names} output", f"{example} -o figure.pdf", _FLAGS)
 
 
 def _saved(draw: Callable[[Namespace], Any]) -> Callable[[Namespace], int]:
@@ -54,9 +66,11 @@ def _saved(draw: Callable[[Namespace], Any]) -> Callable[[Namespace], int]:
 @_saved
 def sample(options: Namespace) -> Any:
     """Type against site for one sample."""
-    ring = ring_of(options)
-    word = ring.sample(rng=options.seed, discipline=options.discipline)
-    return plot.sample(word, types=len(ring.counts))
+    model = models.model_of(options)
+    (batch,) = models.samples(model, 1, options)
+    ax = plot.sample(batch[0], types=model._lattice.hole - 1)
+    name_drift(ax, model)
+    return ax
 
 
 @_saved
@@ -68,13 +82,31 @@ def diagram(options: Namespace) -> Any:
 @_saved
 def correlation(options: Namespace) -> Any:
     """A heat map of the joint law of two sites."""
-    return plot.correlation(ring_of(options), options.distance)
+    return plot.correlation(models.model_of(options), options.distance, start=options.start)
 
 
 @_saved
 def profile(options: Namespace) -> Any:
     """The density of each label against the distance from a site that holds --label."""
-    return plot.profile(ring_of(options), options.label)
+    model = models.model_of(options)
+    assert not isinstance(model, mpa.Segment)  # this command has no flag for it
+    return plot.profile(model, options.label, _wanted(options), start=options.start)
+
+
+@_saved
+def shock(options: Namespace) -> Any:
+    """The density across a shock on the line, seen from the particle that marks it."""
+    return plot.shock(mpa.Line(options.densities, q=options.q), _wanted(options))
+
+
+def _wanted(options: Namespace) -> Any:
+    return None if options.distances == "all" else options.distances
+
+
+@_saved
+def densities(options: Namespace) -> Any:
+    """The density of each type against the site."""
+    return plot.densities(models.finite_of(options))
 
 
 @_saved

@@ -3,6 +3,8 @@
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from mpa._models.ring import Ring
+from mpa._models.segment import Segment
+from mpa._states.lattice import Lattice
 from mpa._numbers.arrays import Array
 from mpa._reading.words import text
 from mpa._runtime.extras import require
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
 Axes: TypeAlias = "matplotlib.axes.Axes"
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
+MOST_NAMED = 10  # labels that are written out, on an axis or in a legend
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 
 
@@ -26,10 +29,26 @@ def axes(ax: "Axes | None", size: tuple[float, float] = (5.6, 3.8)) -> Axes:
     return ax
 
 
+def require_kind(model: Any, name: str, *kinds: type) -> None:
+    """Refuse a model that this picture cannot draw."""
+    if not isinstance(model, kinds):
+        allowed = " or ".join(kind.__name__ for kind in kinds)
+        raise TypeError(f"{name} must be a {allowed}, not a {type(model).__name__}")
+
+
 def checked(ring: Any) -> Ring:
-    if not isinstance(ring, Ring):
-        raise TypeError(f"ring must be a Ring, not a {type(ring).__name__}")
+    require_kind(ring, "ring", Ring)
     return ring
+
+
+def label_name(lattice: Lattice, label: int) -> str:
+    return "hole" if label == lattice.hole else str(label)
+
+
+def name_drift(ax: Axes, model: Any) -> None:
+    """A segment usually drifts the other way from a ring, so its pictures say which way."""
+    if isinstance(model, Segment):
+        ax.set_title(f"open segment, drift to the {model.drift}")
 
 
 def name(word: Array) -> str:
