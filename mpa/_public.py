@@ -14,6 +14,7 @@ from mpa._algebra.residuals import Report
 from mpa._models.convoys import Convoys
 from mpa._models.line import Line
 from mpa._models.ring import Ring
+from mpa._models.segment import Segment
 from mpa._models.weighted_ring import WeightedRing
 from mpa._queues.diagrams import Diagram
 from mpa._queues.queue import Queue
@@ -22,7 +23,7 @@ from mpa._reading.trajectory import Trajectory, read_trajectory
 from mpa._reading.words import translate
 from mpa._results.distribution import Distribution
 from mpa._results.loading import load
-from mpa._results.marginal import RationalMarginal, rational_marginal
+from mpa._results.marginal import RationalMarginal, rational_marginal, rational_pattern
 from mpa._results.rational import RationalFunctions, rational_functions
 from mpa._runtime.budget import Cost, TooLargeError
 from mpa._solvers.truncation import TruncationWarning
@@ -42,6 +43,7 @@ __all__ = [
     "RationalMarginal",
     "Report",
     "Ring",
+    "Segment",
     "TooLargeError",
     "Trajectory",
     "TruncationWarning",
@@ -57,6 +59,7 @@ __all__ = [
     "plot",
     "rational_functions",
     "rational_marginal",
+    "rational_pattern",
     "read_configurations",
     "read_trajectory",
     "site_block",

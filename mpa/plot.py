@@ -7,8 +7,8 @@ differ in their dashes as well, for print in grey.
 from mpa._pictures.comparison import comparison
 from mpa._pictures.configurations import diagram, sample
 from mpa._pictures.correlations import correlation
-from mpa._pictures.profiles import densities, profile, shock
 from mpa._pictures.laws import probabilities, truncation
+from mpa._pictures.profiles import densities, profile, shock
 
 __all__ = [
     "comparison",

@@ -1,4 +1,7 @@
-"""The commands about whole configurations. Their docstrings are their help, and they return the exit status."""
+"""The commands about whole configurations.
+
+Their docstrings are their help, and they return the exit status.
+"""
 
 import itertools
 from argparse import Namespace
@@ -10,18 +13,14 @@ from mpa._cli import flags, models, output
 from mpa._cli.flags import (
     BUDGET,
     EXAMPLE,
-    RING,
     SOLVER,
     flag,
     limits,
     require_folder,
-    ring_of,
-    solver,
 )
 from mpa._cli.output import rows_shown, rows_wanted, say_rest
 from mpa._reading import inputs
 from mpa._results.rational import INTEGERS
-from mpa._runtime.budget import Budget
 from mpa._runtime.workers import Workers, spans
 from mpa._text import display, writer
 from mpa._text.polynomials import product, text

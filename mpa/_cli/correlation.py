@@ -33,7 +33,9 @@ def distances(text: str) -> Sequence[int] | str:
             return range(int(first), int(last) + 1)
         return [inputs.whole(each, "each", -math.inf) for each in _numbers(text)]
     except ValueError:
-        raise ArgumentTypeError(f"give whole numbers such as 1,2,5 or -3..3, not {text!r}") from None
+        raise ArgumentTypeError(
+            f"give whole numbers such as 1,2,5 or -3..3, not {text!r}"
+        ) from None
 
 
 _FLAGS = {
@@ -139,7 +141,7 @@ def _profile(model: AnyModel, options: Namespace) -> Answer:
         table = model.profile(seen, wanted, **_settings(options))
     else:
         wanted = range(model.sites)
-        origin = {"start": start} if isinstance(model, mpa.WeightedRing) else {}
+        origin: dict[str, Any] = {"start": start} if isinstance(model, mpa.WeightedRing) else {}
         table = model.profile(seen, **origin, **_settings(options))
     condition = rf"\eta_{{{start}}} = {seen}" if start else rf"\eta_0 = {seen}"
     return Answer(

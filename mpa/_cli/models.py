@@ -1,6 +1,7 @@
 """The flags that choose a model, and how a command names that model in its output."""
 
 from argparse import Namespace
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import mpa
@@ -8,7 +9,6 @@ from mpa._cli.flags import flag, limits, listed, solver, wholes
 from mpa._numbers.arrays import Array
 from mpa._reading import inputs
 from mpa._runtime.budget import Budget
-from collections.abc import Iterable
 
 Finite: TypeAlias = "mpa.Ring | mpa.WeightedRing | mpa.Segment"
 AnyModel: TypeAlias = "Finite | mpa.Line"

@@ -6,10 +6,10 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
+import mpa
 from mpa import plot
 from mpa._cli import flags, models, output, reading
 from mpa._cli.correlation import distances
-import mpa
 from mpa._cli.flags import EXAMPLE, RING, require_folder, ring_of
 from mpa._pictures.style import name_drift
 from mpa._results.archive import replacing

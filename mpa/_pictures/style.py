@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from mpa._models.ring import Ring
 from mpa._models.segment import Segment
-from mpa._states.lattice import Lattice
 from mpa._numbers.arrays import Array
 from mpa._reading.words import text
 from mpa._runtime.extras import require
+from mpa._states.lattice import Lattice
 from mpa._text.display import shorten
 
 if TYPE_CHECKING:
