@@ -1,5 +1,6 @@
 """The output of a simulator of the dynamics, in Python and on the command line."""
 
+import re
 import runpy
 from pathlib import Path
 from types import SimpleNamespace
@@ -328,3 +329,123 @@ def test_the_command_rejects_refuses_and_draws(compare, command, tmp_path):
     ]:
         found = compare(frame, flags)
         assert (found.status, message in found.err) == (2, True), found.err
+
+
+def copies(count=40, times=60):
+    """Correct copies from one start, side by side at each time."""
+    runs = np.array([spaced(SMALL, times, 1.0, seed) for seed in range(count)])
+    clock, walker = np.divmod(np.arange(count * times), count)
+    return table(runs.swapaxes(0, 1).reshape(-1, 8), replica=walker, time=clock / 2)
+
+
+def tables():
+    rows, times = jumps(SMALL, 3000)
+    clock = np.cumsum(times) - times
+    return {
+        "jumps": table(rows, time=clock),
+        "durations": table(rows, dt=times),
+        "time as the index": table(rows, time=clock).set_index("time"),
+        "spaced": table(spaced(SMALL, 2000, 0.5), step=np.arange(2000)),
+        "stamped": table(SMALL.sample(500, 0), time=pd.date_range("2020-01-01", periods=500)),
+        "named runs": copies().assign(replica=lambda x: "r" + (99 - x.replica).astype(str)),
+        "unknown name": copies().rename(columns={"replica": "lane"}),
+    }
+
+
+@pytest.mark.parametrize("kind", tables())
+def test_python_and_the_command_give_one_verdict(compare, tmp_path, caplog, kind):
+    frame = tables()[kind]
+    found = compare(frame, index=kind == "time as the index")
+    fit = SMALL.goodness_of_fit(mpa.read_trajectory(tmp_path / "rows.csv.gz"))
+    assert found.out == f"{fit}\nok: not rejected at level 0.001\n"
+    told = [f"mpa: note: {note}".split("; choose")[0] for note in caplog.messages]
+    assert told == [line.split("; choose")[0] for line in found.err.splitlines()]
+    assert SMALL.goodness_of_fit(frame) == fit
+    assert SMALL.goodness_of_fit(mpa.read_trajectory(frame)) == fit
+    if kind in ("jumps", "durations"):
+        assert SMALL.goodness_of_fit(frame.to_records(index=False)) == fit
+        assert SMALL.goodness_of_fit(list(frame.itertuples())) == fit
+
+
+def test_explicit_arguments_overrule_the_columns():
+    rows, times = jumps(SMALL, 3000)
+    frame = table(rows, time=np.cumsum(times), run=np.arange(3000) // 1500)
+    for given in {"weights": times}, {"independent": False}, {"runs": np.arange(3000) // 1000}:
+        expected = SMALL.goodness_of_fit(rows, **given).pvalue
+        assert SMALL.goodness_of_fit(frame, **given).pvalue == expected
+        assert SMALL.goodness_of_fit(mpa.read_trajectory(frame), **given).pvalue == expected
+    with pytest.warns(Warning, match="not independent"):
+        assert "assumed independent" in str(SMALL.goodness_of_fit(frame, independent=True))
+
+
+def test_copies_that_share_their_times_are_separate_runs(compare):
+    frame = copies()
+    expected = SMALL.goodness_of_fit(frame.iloc[:, 2:], runs=frame.replica)
+    shuffled = frame.sample(frac=1, random_state=0).sort_values("time", kind="stable")
+    for other in (
+        frame.rename(columns={"replica": "walker"}),
+        shuffled.rename(columns={"replica": "lane"}),
+        frame.drop(columns="replica"),
+    ):
+        found = compare(other, index=False)
+        assert found.out.startswith(str(expected))
+        assert "in 40 runs" in found.err
+
+
+def test_copies_that_are_written_at_their_own_jumps_are_separate_runs():
+    runs = [jumps(SMALL, 500, seed) for seed in range(8)]
+    parts = [table(rows, lane=n, time=np.cumsum(t) - t) for n, (rows, t) in enumerate(runs)]
+    frame = pd.concat(parts).sort_values("time", kind="stable", ignore_index=True)
+    assert mpa.read_trajectory(frame).runs.tolist() == frame.lane.tolist()
+
+
+def test_a_coarse_clock_makes_no_copies():
+    rows = spaced(SMALL, 3000, 0.2)
+    frame = table(rows, part=np.arange(3000) % 10, sweep=np.arange(3000) // 10)
+    assert not mpa.read_trajectory(frame).runs.any()
+    assert not mpa.read_trajectory(frame.drop(columns="part")).runs.any()
+
+
+def test_a_seed_that_is_used_twice_is_noticed():
+    rows, times = jumps(SMALL, 2000)
+    runs = np.arange(4).repeat(2000)
+    with pytest.raises(ValueError, match=r"the runs repeat: 7\d% of samples"):
+        SMALL.goodness_of_fit(np.tile(rows, (4, 1)), weights=np.tile(times, 4), runs=runs)
+    first, other = spaced(SMALL, 1000, 1.0), spaced(SMALL, 1000, 1.0, seed=1)
+    with pytest.raises(ValueError, match="the runs repeat"):
+        SMALL.goodness_of_fit(np.vstack([first, other, first[:700]]), runs=np.arange(2700) // 1000)
+    assert "rows repeat" in str(SMALL.goodness_of_fit(np.vstack([first] * 2), independent=False))
+    assert "rows repeat" in str(SMALL.goodness_of_fit(np.vstack([SMALL.sample(300, 0)] * 2)))
+
+
+@pytest.mark.parametrize(
+    "ring", [mpa.Ring([1], 5, q=0), mpa.Ring([1], 2, q=0), mpa.Ring([1, 1], 3, q=0)]
+)
+def test_rings_with_little_choice_do_not_seem_to_repeat(ring):
+    parts = [jumps(ring, 3000, seed) for seed in range(4)]
+    rows, times = map(np.concatenate, zip(*parts, strict=True))
+    runs = np.arange(4).repeat(3000)
+    assert "repeat" not in str(ring.goodness_of_fit(rows, weights=times, runs=runs))
+    rows = np.concatenate([spaced(ring, 3000, 0.3, seed) for seed in range(4)])
+    assert "repeat" not in str(ring.goodness_of_fit(rows, runs=runs))
+    assert "repeat" not in str(ring.goodness_of_fit(ring.sample(10**4, 0)))
+
+
+@pytest.mark.parametrize(
+    ("column", "flags"), [("time", ""), ("time", "--time-column time"), ("dt", "")]
+)
+@pytest.mark.parametrize(("cell", "named"), [("#DIV/0!", "'#DIV/0!'"), ("", "an empty cell")])
+def test_a_bad_time_is_named_with_its_line(compare, column, flags, cell, named):
+    rows, times = jumps(SMALL, 500)
+    values = (times if column == "dt" else np.cumsum(times)).astype(object)
+    values[100] = cell
+    found = compare(table(rows, **{column: values}), flags, index=False)
+    assert found.status == 2
+    assert re.search(f"line 102: the column '{column}' .* {named}; correct", found.err)
+
+
+def test_the_passes_over_the_rows_are_within_the_budget():
+    rows = np.tile(SMALL.sample(1000, 0), (1000, 1))
+    for budget in {"max_memory": 3e7}, {"max_seconds": 0.05}:
+        with pytest.raises(mpa.TooLargeError, match="Testing 1,000,000 rows"):
+            SMALL.goodness_of_fit(rows, **budget)
