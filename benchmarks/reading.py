@@ -19,6 +19,7 @@ import mpa
 from timing import clock, heading, row
 
 BLOCK = 10_000  # rows; a file repeats them
+UNIT = 1 if sys.platform == "darwin" else 1024  # of ru_maxrss
 
 
 def write(folder: Path) -> list[tuple[str, Path, str]]:
@@ -58,8 +59,7 @@ def write(folder: Path) -> list[tuple[str, Path, str]]:
 def read(path: Path) -> tuple[float, int, int]:
     logging.getLogger("mpa").setLevel("ERROR")
     spent, found = clock(lambda: mpa.read_configurations(path))
-    unit = 1 if sys.platform == "darwin" else 1024
-    return spent, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit, found.nbytes
+    return spent, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * UNIT, found.nbytes
 
 
 def refuse(source: str, data: bytes | None) -> None:
@@ -69,6 +69,15 @@ def refuse(source: str, data: bytes | None) -> None:
         raise RuntimeError(done.stderr.decode())
 
 
+def probabilities(path: Path) -> tuple[float, int, int]:
+    """The seconds, the peak memory and the exit status of the command, with a budget of 200 MB."""
+    line = [sys.executable, "-m", "mpa", "probability", "--q", "0.3", "--max-memory", "200M"]
+    line += ["--file", str(path)]
+    quiet = subprocess.DEVNULL
+    spent, done = clock(lambda: subprocess.run(line, stdout=quiet, stderr=quiet))
+    return spent, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * UNIT, done.returncode
+
+
 def main(folder: Path) -> None:
     heading("Reading files", "File", "Size MB", "Array MB", "Seconds", "Peak GB", "Target")
     for name, path, target in write(folder):
@@ -76,6 +85,13 @@ def main(folder: Path) -> None:
         with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
             spent, peak, size = pool.submit(read, path).result()
         row(name, path.stat().st_size / 1e6, size / 1e6, spent, f"{peak / 1e9:.2f}", target)
+    heading("`mpa probability` within 200 MB", "Rows", "Seconds", "Peak GB", "Outcome", "Target")
+    for millions, target in (6, "0.2 GB"), (66, "refused in 2 s"):
+        (folder / "many").write_bytes(b"1 2 3 0\n1 3 2 0\n1 2 0 3\n" * (millions * 10**6 // 3))
+        with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
+            spent, peak, status = pool.submit(probabilities, folder / "many").result()
+        outcome = "refused" if status else "printed"
+        row(f"{millions} million", spent, f"{peak / 1e9:.2f}", outcome, target)
     heading("Refusing an overlong line, with start-up", "Line", "Seconds", "Target")
     (folder / "line").write_bytes(b"1,2," * (45 * 10**6 // 4))
     row("45 MB in a file", clock(lambda: refuse(str(folder / "line"), None))[0], "2 s")

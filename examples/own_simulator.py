@@ -1,4 +1,4 @@
-"""Find a wrong rate in a simulator of the dynamics. Writes own_simulator.png."""
+"""Find a wrong rate in a simulator of the dynamics. Writes own_simulator.png and .csv."""
 
 from typing import Any
 
@@ -40,3 +40,11 @@ figure.savefig("own_simulator.png", dpi=150)
 # A usual mistake is named, too. Here the particles drift to the right.
 rows, times = gillespie(correct.T, 20_000)
 print(f"\nThe mirrored simulator: {ring.goodness_of_fit(rows, weights=times).notes[-1]}")
+
+# A file needs no more than a column with the time at which each row began.
+rows, times = gillespie(correct, 20_000)
+names = ",".join(["time", *(f"s{n}" for n in range(ring.sites))])
+table = np.column_stack([times.cumsum() - times, rows])
+np.savetxt("own_simulator.csv", table, "%.12g", ",", header=names, comments="")
+fit = ring.goodness_of_fit(mpa.read_trajectory("own_simulator.csv"))
+print(f"\nThe correct simulator, from its file: p = {fit.pvalue:.2g}")

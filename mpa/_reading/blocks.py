@@ -77,13 +77,14 @@ def _hint(record: Record, layout: Layout, unit: str) -> str:
     if record.text.count('"') % 2:
         return "; a quote has no partner, and a cell must not span lines"
     hint = "; put # before a line that is no configuration" if unit == "line" else ""
+    if len(record.cells) < 2:
+        return hint
+    # Among several rows, one odd cell is more likely a slip than a column that is no site.
     cells = record.cells[layout.top.margin :]
     valid = [n for n in layout.sites if n < len(cells) and witness.label(cells[n]) >= 0]
-    at_edges = len(valid) > 1 and valid[-1] - valid[0] == len(valid) - 1
-    if at_edges and len(cells) == layout.width and len(valid) < len(layout.sites):
-        option = spelling.option("columns", options.spelt(valid, layout.names, layout.width))
-        hint += f"; if some columns are no sites, name those that are with {option}"
-    return hint
+    spelt = options.spelt(valid, layout.names, layout.width) if layout.lone and valid else None
+    option = spelling.option("columns", spelt)
+    return f"{hint}; if some columns are no sites, name those that are with {option}"
 
 
 def quick(block: Block, layout: Layout) -> Batch | None:

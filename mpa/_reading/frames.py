@@ -87,8 +87,9 @@ class Parts(NamedTuple):
 
 def divide(table: NamedTable, said: Options, trusting: bool = False) -> Parts:
     """The sites of a table, and what is beside them."""
-    by_position = all(isinstance(key, numbers.Integral) for key in table.keys)
-    if by_position and not (said.columns or said.index_column):
+    unnamed = all(isinstance(key, numbers.Integral) for key in table.keys)
+    as_array = unnamed and (trusting or table.keys != sorted(table.keys))
+    if as_array and not (said.columns or said.index_column):
         values = np.asarray(table.holder)
         holds_words = values.shape[1:] == (1,) and values.dtype == object
         return Parts(values[:, 0] if holds_words else values, {}, [])

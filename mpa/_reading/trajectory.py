@@ -180,6 +180,9 @@ def _timed(run: Trajectory, found: Rows, budget: Budget) -> Trajectory:
     for column in naming:
         named = runs.together(named, column.groups())
     times = None if clock is None or clock.is_text else clock.values
+    if clock and times is not None and (unknown := ~np.isfinite(times)).any():
+        row = int(unknown.argmax())
+        notes.tell([f"{found.places.of(row)}: {clock} has no time, but {clock.cell(row)}"])
     known = Runs.of(named, times)
     used = {column.name for column in (clock, lasting, *naming) if column}
     spare = [column for name, column in aside.items() if name not in used and column.varies]

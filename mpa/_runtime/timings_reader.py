@@ -11,9 +11,10 @@ DISTINCT_WORD_BYTES = 200  # of memory, for the probability of a distinct word a
 DISTINCT_LABEL_BYTES = 8  # of memory, for each of its sites
 
 FIT_ROW = 3e-7  # seconds for a row in a test of fit, apart from its sites
+FIT_TIMED_ROW = 8e-7  # the same for a row in time order
 FIT_LABEL = 6e-8  # seconds for each of its sites
 FIT_LABEL_BYTES = 3  # copies of a label that a test holds at a time
-FIT_ROW_BYTES = 40  # of memory, for an independent row
+FIT_ROW_BYTES = 50  # of memory, for an independent row
 FIT_TIMED_ROW_BYTES = 200  # of memory, for a row in time order
 FIT_BYTES = 3e7  # of memory, for the batches and tables of a test of many rows
-FIT_BATCH_BYTES = 20  # of memory, for a label in those batches
+FIT_BATCH_BYTES = 30  # of memory, for a label in those batches

@@ -52,6 +52,8 @@ def probability(command, tmp_path):
         "# n1 n2 n3",
         "% rates r1 r2 r3",
         "counts: n1 n2 n3",
+        "Counts n1 n2 n3",
+        "One row per step",
         "# columns: s1 s2 s3 s4",
         "# s1 s2 ... sL",
         "# s1 s2 s3 s4 s5",
@@ -210,7 +212,7 @@ def test_a_frame_in_place_of_a_path(caplog):
     assert "the column 'time' is left out" in caplog.text
     assert mpa.read_configurations(Columnar(), "s2,s1").tolist() == [[2, 1], [1, 2]]
     assert mpa.read_trajectory(Columnar()).times.tolist() == [0.5, 1.5]
-    with pytest.raises(TypeError, match="path must be a path, .* not ndarray"):
+    with pytest.raises(TypeError, match=r"path must be a path, .* not ndarray"):
         mpa.read_configurations(np.array(ROWS))
 
 

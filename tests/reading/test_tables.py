@@ -164,3 +164,10 @@ def test_pandas_is_not_imported_to_find_out(python):
         "import sys, mpa; mpa.Ring([1, 1], q=0).probability([[1, 2]]); print(list(sys.modules))"
     )
     assert "pandas" not in python("-c", script)
+
+
+def test_a_frame_without_names_is_doubted_as_its_file_is():
+    table = pd.DataFrame(np.column_stack([np.arange(20) / 4, RING.sample(20, 0)]))
+    with pytest.raises(ValueError, match=r"columns='1-4'.* in mpa\.read_trajectory"):
+        RING.goodness_of_fit(table)
+    assert mpa.read_trajectory(table, "1-4").times.tolist() == table[0].tolist()

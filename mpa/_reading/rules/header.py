@@ -74,9 +74,8 @@ def no_room(row: FirstRow) -> Answer | None:
 
 
 def names_and_numbers(row: FirstRow) -> Answer | None:
-    """Yes for `t,0,1,2`, if the name has a role or stands above other numbers than labels.
-
-    Above labels it may be a slip, which is asked about. Any other row with a word is no header.
+    """Yes for `t,0,1,2`, if the name has a role or stands above other numbers than labels. Ask
+    if it may be a slip. No for any other row with a word.
     """
     size = len(row.cells)
     edges = {*range(size)[:EDGE], *range(size)[-EDGE:]}

@@ -31,6 +31,7 @@ class Layout(NamedTuple):
     sites: Sequence[int]
     aside: dict[str, int]  # the other columns, by name where they have one of their own
     ragged: bool  # whether the sites run to the end of each row, however long
+    lone: bool  # whether there is only one row
 
 
 def find(head: Sequence[Record], table: Table, said: Options, numeric: bool) -> Layout:
@@ -47,7 +48,7 @@ def find(head: Sequence[Record], table: Table, said: Options, numeric: bool) -> 
     counted = naming.binding and (columns.numbered or columns.word is not None)
     fixed = table.even or said.columns or table.names or counted or (naming.names and aside)
     ragged = not fixed and found[-1] == columns.width - 1
-    return Layout(top, naming.names, columns.width, found, aside, ragged)
+    return Layout(top, naming.names, columns.width, found, aside, ragged, len(rows.rows) == 1)
 
 
 def _top(head: Sequence[Record], table: Table, said: Options) -> tuple[Top, Naming, Witness]:

@@ -84,9 +84,11 @@ def whole_words(column: Column) -> Answer | None:
 
 
 def equal_counts(column: Column) -> Answer | None:
-    """Yes, whatever its name, if the rows have equal counts with it and it trades labels.
+    """Yes, whatever its name, if it changes and the rows have equal counts with it.
 
-    A column that never changes has equal counts with any rows, so that shows nothing by itself.
+    A column that never changes has equal counts with any rows, so it needs more: that the others
+    have none without the columns of unknown name, or that it is one of several letters. A time that
+    numbers the rows and fits by chance is asked about.
     """
     table, rows, n = column.table, column.table.rows, column.n
     if column.is_suggested or (names.is_blank(column.name) and not n):
@@ -104,9 +106,8 @@ def equal_counts(column: Column) -> Answer | None:
 
 
 def index(column: Column) -> Answer | None:
-    """No for a first column `0,1,2,...` that outgrows the labels or spoils equal counts.
-
-    Ask if the rows only suggest that.
+    """No for a first column `0,1,2,...` that outgrows the labels or spoils equal counts. Ask if the
+    rows only suggest that.
     """
     table, rows = column.table, column.table.rows
     if column.n or table.unindexed or not column.is_suggested or len(rows.rows) < 2:
@@ -118,34 +119,32 @@ def index(column: Column) -> Answer | None:
     if 0 in (core := rows.core(table.suggested, None)) and rows.alike(core):
         return None
     cells, spoils = rows.cells(0), rows.spoils_first()
-    counts = witness.counts_up(cells, 0, 1) and len(set(map(len, rows.rows))) == 1
+    counts = witness.counts_up(cells, 0, 1) and rows.is_even
     if counts and (spoils or len(cells) > 2 or (cells[0] == "0" and table.said.conserved)):
         return ASK
     return ASK if spoils and len(cells) > 2 and min(rows.labels(0)) >= 0 else None
 
 
 def named_role(column: Column) -> Answer | None:
-    """No for a name with a role, beside numbered sites or if the values bear it out; else ask.
-
-    A name amid the sites is asked about, and so is a tally, unless it comes before them and can
-    be no site.
+    """No for a name with a role, if a header numbers the sites or the values are unlike a site. Ask
+    if not, and about a name amid the sites or a tally after them.
     """
     table, role = column.table, names.role(column.name)
     if column.is_suggested or role is None:
         return None
     sites = table.suggested
-    if not sites or sites[0] < column.n < sites[-1]:
+    if not sites or sites[0] < column.n < sites[-1] or (role == "tally" and column.n > sites[0]):
         return ASK
-    if role == "tally" and (column.n > sites[0] or len(column.name) > 1):
-        return NO if column.n < sites[0] and column.is_foreign else ASK
     if len(sites) == 1:
-        return NO if table.trusting and table.rows.holds_words(sites[0]) else ASK
+        return NO if table.rows.holds_words(sites[0]) else ASK
     by_name = (table.numbered and not table.doubted) or names.is_blank(column.name)
     return NO if by_name or column.is_foreign else ASK
 
 
 def stranger(column: Column) -> Answer | None:
-    """Ask about any other name beside numbered sites. No for the first, if they start after it."""
+    """Ask about any other name beside numbered sites. But no for the first column, unless it may
+    be the site before them, as in `left,s2,s3` or `origin,s1,s2`.
+    """
     table = column.table
     if column.is_suggested:
         return None
@@ -158,7 +157,7 @@ def stranger(column: Column) -> Answer | None:
 
 
 def odd_edge(column: Column) -> Answer | None:
-    """Unless the sites are named like `s1`, ask about outer columns that look like times."""
+    """Unless the sites are named like `s1`, ask about outer columns that are unlike a site."""
     return None if column.table.trusting or column.n in column.table.core else ASK
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from mpa._reading.options import Options
 from mpa._reading.rules import names, witness
-from mpa._reading.rules.rule import ASK, NO, YES, Answer, decide
+from mpa._reading.rules.rule import ASK, NO, YES, Answer, decide, yes_if
 from mpa._reading.rules.witness import Row, Witness
 
 
@@ -108,12 +108,14 @@ def header_row(case: Proposal) -> Answer | None:
 
 
 def borne_out(case: Proposal) -> Answer | None:
-    """Yes, if the values of a column that it would set aside are unlike those of a site."""
+    """Yes, if the values of a column that it would set aside are unlike a site."""
     line, rows = case.line, case.rows
     sites = names.suggested(line.names)
-    if len(sites) < 2 and not any(map(rows.holds_words, sites)):
-        return NO
     plain = are_plain(line.names)
+    if len(sites) < 2:
+        return yes_if(case.others and any(map(rows.holds_words, sites)))
+    if not plain and not rows.is_even:
+        return None
 
     def is_no_site(n: int) -> bool:
         if rows.alike() and (rows.varies(n) or not plain):  # the rows refute it
@@ -157,34 +159,38 @@ def naming(lines: Iterable[Line], rows: Witness, padding: int, said: Options) ->
 
 
 def _readings(line: Line, rows: Witness, said: Options) -> Iterable[Line]:
-    """The names on a line, with one for an index if that is lacking.
-
-    A line with a caption, such as "columns:", counts as a comment. Only a time can be both a
-    caption and a name.
-    """
-    captions = [n for n, name in enumerate(line.names[:-1]) if name.endswith((":", "="))]
-    readings = [line]
-    if captions and line.is_spaced:
-        role = names.role(line.names[captions[0]])
-        starts = {"time": [0, captions[0] + 1], "tally": []}.get(role or "", [captions[0] + 1])
-        readings = [Line(line.names[start:], True, True) for start in starts]
-    for each in readings:
+    """The names on a line, with one for an index if that is lacking."""
+    for each in _without_caption(line) if line.is_spaced else [line]:
         if len(each.names) != len(rows.rows[0]) - 1:
             yield each
         elif said.index_column or _lacks_index_name(each, rows):
             yield each._replace(names=["", *each.names])
 
 
+def _without_caption(line: Line) -> list[Line]:
+    """A line with a caption, such as "columns:", counts as a comment.
+
+    A caption such as "time:" may be a name as well. What follows "counts" is no list of columns.
+    """
+    captions = [n for n, name in enumerate(line.names[:-1]) if name.endswith((":", "="))]
+    first = line.names[captions[0] if captions else 0]
+    if names.role(first) == "tally" and (captions or first.lower() == "counts"):
+        return []
+    if not captions:
+        return [line]
+    starts = [0, captions[0] + 1] if names.role(first) in ("time", "step") else [captions[0] + 1]
+    return [Line(line.names[start:], True, True) for start in starts]
+
+
 def _lacks_index_name(line: Line, rows: Witness) -> bool:
     """R and pandas print no name above the index. But spaces may also have split a word."""
-    if names.word_column(line.names) == len(line.names) - 1 and len(rows.rows[0][-1]) < 3:
+    word = names.word_column(line.names)
+    if rows.alike() or (word is not None and len(rows.rows[0][word + 1]) < 3):
         return False
-    if rows.alike():
-        return False
-    if not (are_plain(line.names) or _numbers_columns(line.names)):
-        counted = line.is_terse and witness.counts_up(rows.cells(0), 0)
-        return line.is_header and (counted or rows.has_index())
     foreign = rows.is_foreign(0, range(1, rows.width))
-    if line.is_comment:
-        return rows.has_index() or rows.strays(0) > 0 or (foreign and len(rows.rows) > 2)
-    return foreign or witness.counts_up(rows.cells(0), 0, 1)
+    if not line.is_header:
+        evident = rows.has_index() or rows.strays(0) > 0 or (foreign and len(rows.rows) > 2)
+        return evident and are_plain(line.names)
+    if word is not None or names.numbered(line.names):
+        return foreign or len(rows.rows) == 1 or witness.counts_up(rows.cells(0), 0, 1)
+    return rows.has_index() or (line.is_terse and witness.counts_up(rows.cells(0), 0))

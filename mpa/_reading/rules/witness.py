@@ -75,6 +75,7 @@ class Witness:
     def __init__(self, rows: Sequence[Row], conserved: bool) -> None:
         self.rows = rows
         self.width = max(map(len, rows), default=0)
+        self.is_even = len(set(map(len, rows))) == 1
         self._conserved = conserved
         self._alike: dict[tuple[int, ...], bool] = {}
 
@@ -138,8 +139,12 @@ class Witness:
 
         The column `trusted` is known to be a site.
         """
-        even = len(set(map(len, self.rows))) == 1
-        if len(self.rows) < 2 or len(columns) > 10 * _GLANCE or not even or self.alike(columns):
+        if (
+            len(self.rows) < 2
+            or len(columns) > 10 * _GLANCE
+            or not self.is_even
+            or self.alike(columns)
+        ):
             return columns
         for left, right in sorted(itertools.product(range(EDGE + 1), repeat=2), key=sum)[1:]:
             inner = columns[left : max(0, len(columns) - right)]

@@ -65,10 +65,11 @@ def settle(frame: Frame, ring: Plain, samples: Any, given: Given, budget: Budget
 
 def require_room(words: Array, independent: bool, budget: Budget) -> None:
     """Check the passes over the rows against the budget. A table of the law is checked apart."""
-    per_row = timings_reader.FIT_ROW_BYTES if independent else timings_reader.FIT_TIMED_ROW_BYTES
+    row_bytes = timings_reader.FIT_ROW_BYTES if independent else timings_reader.FIT_TIMED_ROW_BYTES
+    row_seconds = timings_reader.FIT_ROW if independent else timings_reader.FIT_TIMED_ROW
     memory = min(timings_reader.FIT_BYTES, timings_reader.FIT_BATCH_BYTES * words.size)
-    memory += len(words) * per_row + words.nbytes * timings_reader.FIT_LABEL_BYTES
-    seconds = len(words) * timings_reader.FIT_ROW + words.size * timings_reader.FIT_LABEL
+    memory += len(words) * row_bytes + words.nbytes * timings_reader.FIT_LABEL_BYTES
+    seconds = len(words) * row_seconds + words.size * timings_reader.FIT_LABEL
     budget.require(Cost(seconds, memory), f"Testing {len(words):,} rows", "test fewer of them")
 
 
