@@ -6,17 +6,20 @@ RELEASE is a folder that holds the package of commit 617d364. With it, the targe
 to that release are measured too. It takes about two minutes.
 """
 
+import functools
 import subprocess
 import sys
 from fractions import Fraction
 
 import numba
 import numpy as np
-from timing import clock, heading, row, run, seconds
 
 from mpa._correlations.pair import costs, pairs
+from mpa._numbers.arrays import Floats
 from mpa._runtime.machine import cores
 from mpa._states.system import Plain
+
+from timing import clock, heading, row, run, seconds
 
 LONE = "Ring([20_000, 1], 40_000, q=0.5).profile(2)"
 DISTINCT = "Ring([1] * 108, q=0.5).correlation(range(108))"
@@ -39,7 +42,7 @@ SUMS = [(LONE, (20_000, 1, 19_999), range(1, 2)), (DISTINCT, (1,) * 108, range(1
 
 
 @numba.njit
-def _ratios(table):
+def _ratios(table: Floats) -> None:
     value = 1.0
     for n in range(len(table)):
         value *= (n + 2.0) / (n + 1.0)
@@ -47,14 +50,14 @@ def _ratios(table):
 
 
 @numba.njit
-def _products(totals, first, second):
+def _products(totals: Floats, first: Floats, second: Floats) -> None:
     for _ in range(1000):
         for n in range(len(totals)):
             totals[n] += 0.5 * first[n] * second[n]
 
 
 @numba.njit
-def _compensated(terms):
+def _compensated(terms: Floats) -> float:
     total = error = 0.0
     for term in terms:
         corrected = term - error
@@ -94,8 +97,9 @@ def main() -> None:
     heading("Two sites and arcs", "Call", "Seconds", "Target")
     times = {}
     for source, target in TARGETS:
-        first = clock(lambda source=source: run(source))[0]
-        times[source] = first if first > 8 else seconds(lambda source=source: run(source))
+        call = functools.partial(run, source)
+        first = clock(call)[0]
+        times[source] = first if first > 8 else seconds(call)
         row(f"`{source}`", times[source], target)
     heading("Against the bare loops of the kernel", "Call", "Limit in seconds", "Share reached")
     for source, counts, rows in SUMS:
@@ -103,8 +107,8 @@ def main() -> None:
         row(f"`{source}`", least, f"{least / times[source]:.0%}")
     for folder in sys.argv[1:]:
         heading("Against commit 617d364", "Call", "Ratio", "Target")
-        for source, target in RELEASE_TARGETS:
-            row(f"`{source}`", in_release(folder, source) / times[source], target)
+        for source, ratio in RELEASE_TARGETS:
+            row(f"`{source}`", in_release(folder, source) / times[source], ratio)
 
 
 if __name__ == "__main__":

@@ -7,11 +7,13 @@ PAIR_PRODUCT = 2e-10  # a turn of that loop
 PAIR_SHIFT = 4e-9  # adding the terms of one shift and offset to both sides
 PAIR_WEIGHT = 1.5e-8  # the weights of one shift and offset
 PAIR_OFFSET = 1.5e-7  # the powers of q for one offset
-PAIR_INTERPRETED_ALLOWANCE = 15.0  # no time: Python slows this kernel so much less than most
+PAIR_INTERPRETED_SLOWDOWN = 300.0  # no time: the ratio of plain Python to the compiled kernel
+PAIR_INTERPRETED_ALLOWANCE = 15.0  # no time: a job so much larger than others is not compiled
 
 # The same in balls or fractions
 PAIR_POLYNOMIAL_STEPS = 4.0  # no time: products of balls for each number of points and offset
 PAIR_FRACTION_STEPS = 1.0  # no time: the same for fractions
+PAIR_PRECISE_OFFSET = 2e-5  # the Python round one offset of one sum
 PAIR_NUMBER_BYTES = 100  # a ball or a fraction, without its digits
 
 # Round the sums
@@ -29,3 +31,4 @@ ARC_WIDE_SLOWDOWN = 3.0  # no time: the ratio of wide floats to ordinary ones
 ARC_STATE_STEPS = 14.0  # no time: products of balls or fractions that a coefficient is worth
 ARC_RULE = 1e-5  # a coefficient of normal ordering, made in decimals and turned into a float
 ARC_JOB = 1e-3  # planning any job
+ARC_MEAN_LENGTH = 0.6  # no time: the length of a typical number over that of a long one

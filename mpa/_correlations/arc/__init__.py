@@ -6,5 +6,6 @@ order:
 plain      the probability of an event, by normal ordering round the whole ring
 outside    the sum over the sites outside the arc, in two ways
 inside     normal ordering through the arc
-arcs       the choice between the two ways, the estimate, and the result
+costs      the estimates for both ways
+arcs       the choice between them, and the result
 """

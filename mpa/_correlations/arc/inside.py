@@ -13,7 +13,7 @@ import itertools
 import operator
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -24,6 +24,8 @@ from mpa._numbers.arrays import Array, Integers
 from mpa._runtime.jit import helper, kernel
 from mpa._runtime.workers import Workers, spans
 from mpa._states.system import Plain
+
+Event: TypeAlias = dict[int, range]  # the labels allowed at some sites, the first of which is 0
 
 ONE, TWO, HOLE = range(3)  # the plain labels
 
@@ -50,7 +52,7 @@ class Rules(NamedTuple):
     traces: Array  # [i]: (1 − q^k) tr δ^i α^k ε^i
 
 
-def arc_of(ring: Plain, event: dict[int, range], reach: int) -> Arc:
+def arc_of(ring: Plain, event: Event, reach: int) -> Arc:
     """The arc runs from site 0 to the last site of the event."""
     width = max(event) + 1
     allowed = np.zeros((width + 1, 3), bool)  # with a last row for the end of the arc

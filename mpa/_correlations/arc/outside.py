@@ -24,6 +24,7 @@ from mpa._runtime.workers import Workers, spans
 from mpa._states.system import Plain
 
 TASK_SECONDS = 0.05  # between chances for Ctrl-C
+_FLOAT_SITES = 150  # L! is a float; larger rings need wide floats
 
 
 class Outside(NamedTuple):
@@ -35,11 +36,22 @@ class Outside(NamedTuple):
     scale: Any  # the trace times this is the probability
 
 
+def numbers_for(ring: Plain) -> Numbers:
+    """The floats in which the recursion runs."""
+    return Numbers(wide=ring.sites > _FLOAT_SITES)
+
+
+def recursion_reach(ring: Plain) -> int:
+    """The greatest i that matters: a term δ^i α^k ε^i takes i particles of type 1 and i holes."""
+    ones, _, holes = ring.counts
+    return min(ones, holes)
+
+
 def recursion_shape(ring: Plain, width: int) -> tuple[int, int]:
     """The shape of the table that `by_recursion` fills."""
-    ones, twos, holes = ring.counts
+    ones, twos, _ = ring.counts
     free = ring.sites - width
-    return min(free, ones) + 1, min(free, ones + twos + min(ones, holes)) + 1
+    return min(free, ones) + 1, min(free, ones + twos + recursion_reach(ring)) + 1
 
 
 def by_recursion(
@@ -82,11 +94,16 @@ def _multiply(c: Array, gaps: Array, one: Any, first: int, stop: int) -> None:
                 c[r, top] = total
 
 
+def formula_reach(ring: Plain, width: int) -> int:
+    """The greatest i that matters after `by_formula`, which leaves one δ for each site at most."""
+    return min(recursion_reach(ring), width)
+
+
 def formula_ranges(ring: Plain, width: int) -> tuple[range, range]:
     """The values of r and of top for which `by_formula` fills its table."""
-    ones, twos, holes = ring.counts
+    ones, twos, _ = ring.counts
     particles = ones + twos
-    reach = min(ones, holes, width)
+    reach = formula_reach(ring, width)
     rs = range(max(ones - width, 0), ones + 1)
     return rs, range(max(particles - width, 0), particles + reach + 1)
 

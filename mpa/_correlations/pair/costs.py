@@ -10,7 +10,7 @@ from mpa._correlations.pair.cuts import Cases, Setting
 from mpa._correlations.pair.tasks import Grid
 from mpa._numbers import scalars
 from mpa._numbers.arrays import Floats
-from mpa._runtime import timings, timings_pairs
+from mpa._runtime import jit, timings, timings_pairs
 from mpa._runtime.budget import Cost
 from mpa._runtime.machine import cores
 
@@ -66,8 +66,13 @@ def ball_seconds(grid: Grid, bits: int, cases: Cases) -> Floats:
     entries, offsets, shifts, points = work(grid.setting, cases)
     step = scalars.product_seconds(bits, False)
     steps = 8 * entries + offsets * points * timings_pairs.PAIR_POLYNOMIAL_STEPS + 3 * shifts
-    seconds = steps * step + offsets * timings.ARRAY_CALL
+    seconds = steps * step + _python_seconds(offsets)
     return seconds + 12 * shifts * step / _sharing(grid, seconds)
+
+
+def _python_seconds(offsets: Floats) -> Floats:
+    """What a case in balls or fractions takes besides its arithmetic."""
+    return np.where(offsets > 0, (offsets + 3) * timings_pairs.PAIR_PRECISE_OFFSET, 0.0)
 
 
 def binomial_bits(setting: Setting, cases: Cases) -> Floats:
@@ -89,7 +94,7 @@ def fraction_seconds(grid: Grid, cases: Cases) -> Floats:
     short_step = _fraction_step(short)
     long_step = _fraction_step(long + short)
     steps = 2 * entries + offsets * points * timings_pairs.PAIR_FRACTION_STEPS
-    seconds = steps * short_step + shifts * long_step + offsets * timings.ARRAY_CALL
+    seconds = steps * short_step + shifts * long_step + _python_seconds(offsets)
     return seconds + 2 * shifts * _fraction_step(long) / _sharing(grid, seconds)
 
 
@@ -107,18 +112,26 @@ def sample(grid: Grid) -> Cases:
     return grid.cases(pairs * len(grid.distances) + rows)
 
 
-def kernel_seconds(grid: Grid) -> float:
-    """The time that the whole grid takes in the compiled kernel, on one core."""
-    return _total(grid, float_seconds(grid, sample(grid)))
+def seconds_for_compiler(grid: Grid) -> float:
+    """The size of the job, as `jit.job` measures it.
+
+    Plain Python slows this kernel less than most, so that a larger job still counts as small.
+    """
+    seconds = _total(grid, float_seconds(grid, sample(grid)))
+    return seconds / timings_pairs.PAIR_INTERPRETED_ALLOWANCE
 
 
 def of_floats(grid: Grid) -> Cost:
     cases = sample(grid)
-    seconds = float_seconds(grid, cases)
+    on_one_core = _total(grid, float_seconds(grid, cases))
+    if jit.worth_compiling(on_one_core / timings_pairs.PAIR_INTERPRETED_ALLOWANCE):
+        seconds = on_one_core / 2
+    else:
+        seconds = on_one_core * timings_pairs.PAIR_INTERPRETED_SLOWDOWN
     widest = work(grid.setting, cases).entries.max(initial=0)
     block = min(max(widest, float_sums.BLOCK_ENTRIES), widest * float_sums.MOST_DISTANCES)
     scratch = 8 * (4 * block + 6 * min(widest, cases.shifts.max(initial=0)))
-    return _cost(grid, _total(grid, seconds) / 2, scratch * cores(), sum_bytes=8)
+    return _cost(grid, seconds, scratch * cores(), sum_bytes=8)
 
 
 def of_balls(grid: Grid, bits: int) -> Cost:

@@ -164,7 +164,7 @@ def _in_floats(request: Request, distances: Integers) -> tuple[Floats, Floats]:
     """The law, and for each distance a bound on its rounding error."""
     plan = _plan(request, distances, _tolerance(request))
     method = Method(float_sums.sums, functools.partial(costs.float_seconds, plan.grid), float)
-    with jit.job(costs.kernel_seconds(plan.grid) / timings_pairs.PAIR_INTERPRETED_ALLOWANCE):
+    with jit.job(costs.seconds_for_compiler(plan.grid)):
         sums = tasks.all_sums(plan.grid, method, request.executor)
     law = _law(request, plan, distances, sums, 1.0)
     apart = distances > 0

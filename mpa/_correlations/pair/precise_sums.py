@@ -7,6 +7,7 @@ product of polynomials, which FLINT finds far sooner than a loop would.
 
 import itertools
 import math
+import operator
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -59,7 +60,7 @@ def _blocks(cases: Cases) -> Iterator[slice]:
 
 def _sum_block(setting: Setting, block: Cases, q: Any, polynomial: Any) -> Array:
     sites = setting.sites
-    singles = [Cases(*values) for values in zip(*(each.tolist() for each in block), strict=True)]
+    singles = _one_by_one(block)
     tables = [_both_tables(sites, case, one=q**0) for case in singles]
     gap = int(block.upper[0] - block.lower[0])
     shifts = int(block.shifts.max())
@@ -71,9 +72,15 @@ def _sum_block(setting: Setting, block: Cases, q: Any, polynomial: Any) -> Array
             if case.first_offset <= offset <= case.last_offset:
                 chances = _chances(*tables[row], offset, min(used, case.shifts), polynomial)
                 for side in range(2):
-                    totals[row, side] += sum(map(math.prod, zip(weights[side], chances)))  # noqa: B905
+                    totals[row, side] += sum(map(operator.mul, weights[side], chances))
     distances = block.distance.astype(object)[:, None]
     return totals / (distances * (sites - distances))
+
+
+def _one_by_one(cases: Cases) -> list[Any]:
+    """Each case by itself, with Python's integers in place of the arrays."""
+    fields = [field.tolist() for field in cases]
+    return [Cases(*values) for values in zip(*fields, strict=True)]
 
 
 def _weights(setting: Setting, q: Any, gap: int, a: int, shifts: int) -> list[Any]:
@@ -92,7 +99,7 @@ def lasting_shifts(setting: Setting) -> int:
 
 
 def _both_tables(sites: int, case: Any, one: Any) -> tuple[_Tables, _Tables]:
-    """For the smaller and the larger set. The fields of the case are single integers."""
+    """For the smaller and the larger set."""
     lower_points = range(case.fewest_lower, min(case.most_lower + case.shifts, case.distance) + 1)
     upper_points = range(max(case.fewest_upper - case.shifts, 0), case.most_upper + 1)
     return (

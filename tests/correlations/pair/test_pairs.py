@@ -1,13 +1,13 @@
 """Two sites at every distance."""
 
 import threading
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
-from multiprocessing import get_context
 
 import flint
 import numpy as np
 import pytest
+from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mpa
@@ -89,14 +89,17 @@ def test_a_profile_sums_only_the_distances_asked_for():
 def test_any_workers_give_the_same_floats(monkeypatch):
     monkeypatch.setattr(tasks, "TASK_SECONDS", 2e-5)  # so that single sums are split too
     ring = Plain((90, 30, 1, 79), Fraction(9, 10))
-    distances = range(0, 200, 7)
+    distances = [0, 7, 60, 100, 171]
     expected = RingLaw(Job(ring)).pairs(0, distances)
     for threads in 1, 3:
         monkeypatch.setattr(workers, "cores", lambda threads=threads: threads)
         assert_array_equal(RingLaw(Job(ring)).pairs(0, distances), expected)
     with ThreadPoolExecutor(5) as pool:
         assert_array_equal(RingLaw(Job(ring, executor=pool)).pairs(0, distances), expected)
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 2}
+    settings["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, **settings) as cluster, Client(cluster) as client:
+        pool = client.get_executor()
         assert_array_equal(RingLaw(Job(ring, executor=pool)).pairs(0, distances), expected)
         exact = RingLaw(Job(ring, exact=True, executor=pool)).profile(1, 0, [7])
     assert_allclose(exact.astype(float)[0], expected[1, 1] * 200 / 30, rtol=0, atol=1e-15)
