@@ -41,7 +41,6 @@ TARGETS = [
 SUMS = [(LONE, (20_000, 1, 19_999), range(1, 2)), (DISTINCT, (1,) * 108, range(108))]
 
 
-@numba.njit
 def _ratios(table: Floats) -> None:
     value = 1.0
     for n in range(len(table)):
@@ -49,14 +48,12 @@ def _ratios(table: Floats) -> None:
         table[n] = value
 
 
-@numba.njit
 def _products(totals: Floats, first: Floats, second: Floats) -> None:
     for _ in range(1000):
         for n in range(len(totals)):
             totals[n] += 0.5 * first[n] * second[n]
 
 
-@numba.njit
 def _compensated(terms: Floats) -> float:
     total = error = 0.0
     for term in terms:
@@ -69,7 +66,8 @@ def _compensated(terms: Floats) -> float:
 def bare_loops() -> tuple[float, float, float]:
     """Seconds for a turn of each of the kernel's three loops, when it is long and in the cache."""
     long, short = np.ones(50_000), np.ones((3, 500))
-    calls = lambda: _ratios(long), lambda: _products(*short), lambda: _compensated(long)
+    ratios, products, compensated = map(numba.njit, (_ratios, _products, _compensated))
+    calls = lambda: ratios(long), lambda: products(*short), lambda: compensated(long)
     entry, product, term = (min(clock(call)[0] for _ in range(50)) for call in calls)
     return entry / long.size, product / (1000 * short.shape[1]), term / long.size
 
