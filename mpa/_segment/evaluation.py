@@ -20,6 +20,7 @@ from mpa._segment import ansatz, chains, costs, doubled, sweeps, tail
 from mpa._segment.chains import Chain, ObjectChain
 from mpa._segment.costs import Work
 from mpa._segment.plain import PlainSegment
+from mpa._segment.sweeps import Weights
 
 RELATIVE = Accuracy(relative=1e-15)
 IN_A_TABLE = Accuracy(relative=1e-15, absolute=1e-18)
@@ -31,7 +32,7 @@ class Question(NamedTuple):
     """The probabilities whose weights are `formula(chain, *arguments)`, a function of `sweeps`."""
 
     name: str  # for a refusal
-    formula: Callable[..., Array]
+    formula: Callable[..., Weights]
     arguments: tuple[Any, ...]
     work: Work
     reach: int  # the last cut that the events depend on
@@ -41,7 +42,6 @@ class Question(NamedTuple):
 
 def cost(segment: PlainSegment, work: Work, exact: bool) -> Cost:
     """For fractions, or for floats that need no balls."""
-    work = work.plus(costs.sweep(segment))
     if exact:
         return costs.in_objects(segment, work, costs.exact_bits(segment), exact=True)
     if segment.negative_pivots:  # the sizes of the terms are summed too
@@ -54,13 +54,13 @@ def require(segment: PlainSegment, name: str, work: Work, exact: bool, budget: B
     instead = "use a shorter segment"
     if exact and budget.fits(cost(segment, work, exact=False)):
         instead = f"leave out {spelling.option('exact', True)}"
-    elif budget.fits(cost(segment, Work(0, 0, 0), exact)):
+    elif budget.fits(cost(segment, costs.sweep(segment, 4), exact)):
         instead = "ask for less at a time"
     budget.require(cost(segment, work, exact), name, instead)
 
 
 def answer(segment: PlainSegment, question: Question, exact: bool, budget: Budget) -> Array:
-    """A flat array of Python's fractions, or of floats that are not negative."""
+    """A flat array of Python's fractions, or of floats."""
     require(segment, question.name, question.work, exact, budget)
     if exact:
         chain = ObjectChain(segment, ansatz.exact(segment))
@@ -68,15 +68,12 @@ def answer(segment: PlainSegment, question: Question, exact: bool, budget: Budge
     values = _in_doubled(segment, question, budget)
     if values is None:
         values = _in_balls(segment, question, budget)
-    return np.minimum(values, 0) if question.logarithms else np.abs(values)
+    return values if question.logarithms else np.abs(values)
 
 
-def _weights(chain: Chain, question: Question) -> tuple[Array, Array]:
-    """The weights that are asked for, and Z."""
-    entries = question.work.plus(costs.sweep(chain.segment)).entries
-    with Workers("segment", entries / 2) as workers:
-        chain = chain.for_job(workers)
-        return question.formula(chain, *question.arguments), sweeps.total(chain)
+def _weights(chain: Chain, question: Question) -> Weights:
+    with Workers("segment", question.work.entries / 2) as workers:
+        return question.formula(chain.for_job(workers), *question.arguments)
 
 
 def _quotients(chain: ObjectChain, question: Question) -> Array:
@@ -87,7 +84,7 @@ def _quotients(chain: ObjectChain, question: Question) -> Array:
 def _in_doubled(segment: PlainSegment, question: Question, budget: Budget) -> Floats | None:
     """The answer, or None if its terms cancel too much."""
     chain = chains.doubled_chain(segment)
-    entries = question.work.plus(costs.sweep(segment)).entries
+    entries = question.work.entries
     divide = doubled.log_quotients if question.logarithms else doubled.quotients
     with jit.job(entries * timings_segment.SEGMENT_ENTRY):
         if not segment.negative_pivots:
@@ -110,7 +107,8 @@ def _suits(head_start: Cost, chain: chains.DoubledChain, budget: Budget) -> bool
 
 
 def _total_is_accurate(chain: chains.DoubledChain) -> bool:
-    total, size = sweeps.total(chain), sweeps.total(chain.without_signs())
+    total = sweeps.total(chain)
+    size = sweeps.total(chain.without_signs())
     return _are_accurate(chain.segment, total, size, total, RELATIVE)
 
 
@@ -128,8 +126,7 @@ def _are_accurate(
 
 def _in_balls(segment: PlainSegment, question: Question, budget: Budget) -> Floats:
     bits = costs.ball_bits(segment)
-    work = question.work.plus(costs.sweep(segment))
-    needed = costs.in_objects(segment, work, 2 * bits, exact=False)
+    needed = costs.in_objects(segment, question.work, 2 * bits, exact=False)
     budget.require(needed, f"{question.name}, whose terms cancel,", "use a shorter segment")
     accuracy = _LOGARITHM if question.logarithms else question.accuracy
     return balls.floats(_ball_answer, segment, question, bits=bits, accuracy=accuracy)

@@ -5,6 +5,7 @@ Labels count from 0: type 1, then the trapped types that occur, and then the hol
 
 import itertools
 import math
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -23,7 +24,7 @@ from mpa._segment.ansatz import HOLE, PARTICLE, TRAPPED
 from mpa._segment.costs import Work
 from mpa._segment.evaluation import IN_A_TABLE, RELATIVE, Question
 from mpa._segment.order import Order
-from mpa._segment.plain import PlainSegment
+from mpa._segment.plain import PlainSegment, sign
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ class PlainLaw:
         spreads = [min(gap, self.segment.held) for gap in gaps]
         shapes = magnitude(sum(map(math.log, spreads)))
         vectors = shapes * self.segment.held if ranked else 1
-        work = costs.sweep(self.segment).plus(
+        work = costs.sweep(self.segment, 1.5).plus(
             costs.carrying(self.segment, vectors, max(labels) - min(ranked or labels) + 1)
         )
         name = "This marginal"
@@ -178,7 +179,7 @@ class PlainLaw:
         segment, held = self.segment, self.segment.held
         labels, span = len(sweeps.labels_of(segment)), abs(sites[-1] - start)
         vectors = held + 2 if self.has_order else labels
-        work = costs.facing(segment, len(sites)).plus(costs.sweep(segment))
+        work = costs.facing(segment, len(sites)).plus(costs.sweep(segment, 2))
         work = work.plus(costs.carrying(segment, vectors, span + 2 * len(sites)))
         work = work._replace(results=len(sites) * vectors * labels * (held + 1.0))
         widest = min(span, held - 1)
@@ -216,12 +217,18 @@ class PlainLaw:
         return result
 
     def current(self) -> Fraction | float:
-        """Z_(L−1) / Z_L, which is α P(a hole on site 0) − γ P(type 1 there) without subtracting."""
-        segment = self.segment
+        """The user's current of type 1. The plain one is Z_(L−1) / Z_L, so nothing cancels."""
+        segment, unit = self.segment, self.segment.current_unit
         if segment.current_sign == 0:
-            return 0
+            return self.zeros(1).item()
         question = Question("The current", sweeps.current, (), costs.sweep(segment), 1, RELATIVE)
-        return self._answer(question)[0]
+        plain = self._answer(question).item()
+        if self.exact:
+            return plain * unit
+        if sys.float_info.min <= plain < math.inf:
+            return float(Fraction(plain) * unit)
+        size = self._answer(question._replace(logarithms=True))[0] + logarithm(abs(unit))
+        return sign(unit) * math.exp(size)
 
 
 def word_work(segment: PlainSegment, words: float) -> Work:
@@ -232,7 +239,8 @@ def word_work(segment: PlainSegment, words: float) -> Work:
     steps = halves * (2 + sites - 2 * math.log(max(halves, 1), labels)) + 2 * halves
     listing = words * sites * timings_segment.SEGMENT_WORD_SITE / timings_segment.SEGMENT_CALL
     entries = steps * levels / 2 + words * levels / 6
-    return Work(entries, 4 * halves * levels + words * sites / 4, 4 * sites + listing / 3, words)
+    work = Work(entries, 4 * halves * levels + words * sites / 4, 4 * sites + listing / 3, words)
+    return work.plus(costs.sweep(segment))
 
 
 def window_work(segment: PlainSegment, start: int, width: int) -> Work:
@@ -243,4 +251,4 @@ def window_work(segment: PlainSegment, start: int, width: int) -> Work:
     levels = sweeps.levels_at(segment, start + width // 2)
     results = words * (segment.held + 1)
     meeting = Work(results * levels / 3, 0, 1, results)
-    return costs.sweep(segment).plus(costs.carrying(segment, halves, 2)).plus(meeting)
+    return costs.sweep(segment, 1.5).plus(costs.carrying(segment, halves, 2)).plus(meeting)

@@ -124,5 +124,4 @@ class SegmentLaw:
 
     def current(self) -> Fraction | float:
         """Of type 1, to the right."""
-        current = Fraction(self.plain.current()) * self._segment.current_unit
-        return current if self.plain.exact else float(current)
+        return self.plain.current()

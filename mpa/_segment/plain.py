@@ -5,15 +5,16 @@ these four images the plain one has α > 0 and a current to the right, whatever 
 """
 
 import bisect
-import math
+import functools
+from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from mpa._numbers.arithmetic import Numbers, logarithm, precise
+from mpa._numbers.arithmetic import precise, to_decimal
 from mpa._states.segments import Rates, SegmentFrame
 from mpa._states.system import Counts
 
-_CLEAR_LOGARITHM = 1e-9  # a relative difference of logarithms that rounding cannot have made
+_CLEAR_SHARE = Decimal("1e-35")  # of the terms of a sum: more than rounding to 40 digits can make
 
 
 class PlainSegment(NamedTuple):
@@ -64,16 +65,7 @@ class PlainSegment(NamedTuple):
 
     def excess(self, power: int) -> int:
         """The sign of αβ − γδ q^power. The power is formed only if the two are very close."""
-        alpha, beta, gamma, delta = self.rates
-        if not gamma * delta or (power and not self.q):
-            return sign(alpha * beta)
-        if not alpha * beta:
-            return -1
-        ratio = alpha * beta / (gamma * delta)
-        logs = logarithm(ratio), power * logarithm(self.q) if power else 0
-        if not math.isclose(*logs, rel_tol=_CLEAR_LOGARITHM, abs_tol=_CLEAR_LOGARITHM):
-            return sign(logs[0] - logs[1])
-        return sign(ratio - self.q**power)
+        return _excess(self.rates, self.q, power)
 
     @property
     def current_sign(self) -> int:
@@ -89,6 +81,23 @@ class PlainSegment(NamedTuple):
         if self.current_sign <= 0 or self.excess(2 * self.held) >= 0:
             return 0
         return bisect.bisect_left(range(self.free), 0, key=lambda j: self.excess(2 * self.held + j))
+
+
+@functools.lru_cache(maxsize=256)
+def _excess(rates: Rates, q: Fraction, power: int) -> int:
+    alpha, beta, gamma, delta = rates
+    if not gamma * delta or (power and not q):
+        return sign(alpha * beta)
+    if not alpha * beta:
+        return -1
+    ratio = alpha * beta / (gamma * delta)
+    if power:
+        with precise():
+            log_ratio, log_q = to_decimal(ratio).ln(), to_decimal(q).ln()
+            difference = log_ratio - power * log_q
+            if abs(difference) > _CLEAR_SHARE * (abs(log_ratio) + power * (1 + abs(log_q))):
+                return 1 if difference > 0 else -1
+    return sign(ratio - q**power)
 
 
 def sign(value: Fraction | float) -> int:
@@ -146,5 +155,5 @@ def larger_root(q: Fraction, along: Fraction, against: Fraction) -> Fraction:
     """
     middle = 1 - q - along + against
     with precise():
-        root = Fraction(Numbers().scalar(middle**2 + 4 * along * against).sqrt())
+        root = Fraction(to_decimal(middle**2 + 4 * along * against).sqrt())
     return (middle + root) / (2 * along) if middle >= 0 else 2 * against / (root - middle)

@@ -11,7 +11,7 @@ Every function takes a `Chain` and works in its number system.
 import functools
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ from mpa._segment.chains import LEFTWARD, NO_ROW, RIGHTWARD, Chain
 from mpa._segment.plain import PlainSegment
 
 ANY = (PARTICLE, TRAPPED, HOLE)
-KEPT_ENTRIES = 10**6  # a sweep with more than this is made twice, and only a few cuts are kept
+KEPT_ENTRIES = 2**21  # a sweep with more than this is made twice, and only a few cuts are kept
 
 
 class Vectors(NamedTuple):
@@ -32,6 +32,13 @@ class Vectors(NamedTuple):
     number: int
     cut: int
     direction: int  # in which they are multiplied out
+
+
+class Weights(NamedTuple):
+    """The weights of some events in a flat array, and Z, that of all configurations."""
+
+    events: Array
+    total: Array  # of one number
 
 
 def labels_of(segment: PlainSegment) -> tuple[int, ...]:
@@ -145,46 +152,49 @@ def facing(chain: Chain, cuts: Sequence[int], direction: int) -> Iterator[Vector
         yield from reversed(list(block))
 
 
-def scan(chain: Chain, vectors: Vectors, cuts: Sequence[int], width: int) -> Array:
-    """The weights of all words on the `width` sites beyond each cut, by (cut, vector, word, k).
+def _scan(chain: Chain, vectors: Vectors, beyond: Iterable[Vectors], width: int) -> Array:
+    """The weights of all words on the `width` sites before each vector that faces the sweep.
 
-    The cuts come in the order of the sweep, and k belongs to the far side of the word.
+    They come by (facing vector, vector, word, k), where k belongs to the far side of the word.
     """
-    direction, found = vectors.direction, []
-    beyond = facing(chain, [cut + direction * width for cut in cuts], direction)
-    for cut, far in zip(cuts, beyond, strict=True):
-        vectors = carry(chain, vectors, cut)
+    found = []
+    for far in beyond:
+        vectors = carry(chain, vectors, far.cut - vectors.direction * width)
         found.append(meet(chain, branch(chain, vectors, width), far))
     return np.concatenate(found)
 
 
-def total(chain: Chain) -> Array:
-    """Z, the weight of all configurations, as an array of one number."""
-    return carry(chain, end(chain, LEFTWARD), 0).rows[0]
+def total(chain: Chain, reached: Vectors | None = None) -> Array:
+    """Z, as an array of one number. It may go on from where a leftward sweep has reached."""
+    return carry(chain, reached or end(chain, LEFTWARD), 0).rows[0]
 
 
-def current(chain: Chain) -> Array:
-    """The weight of the current of type 1, as an array of one number. It needs a free site.
+def current(chain: Chain) -> Weights:
+    """The weight of the current of type 1. It needs a free site.
 
     By the left boundary relation it is Z for one site less, with the same vectors.
     """
-    return carry(chain, end(chain, LEFTWARD), 1).rows[0, :1]
+    rest = carry(chain, end(chain, LEFTWARD), 1)
+    return Weights(rest.rows[0, :1], total(chain, rest))
 
 
-def windows(chain: Chain, starts: int, width: int) -> Array:
+def windows(chain: Chain, starts: int, width: int) -> Weights:
     """For the first starts, by (start, word, k), where k belongs to the cut after the word."""
-    return scan(chain, end(chain, RIGHTWARD), range(starts), width)
+    beyond = facing(chain, range(width, starts + width), RIGHTWARD)
+    first = next(beyond)
+    events = _scan(chain, end(chain, RIGHTWARD), itertools.chain([first], beyond), width)
+    return Weights(events, total(chain, first))
 
 
-def window(chain: Chain, start: int, width: int) -> Array:
+def window(chain: Chain, start: int, width: int) -> Weights:
     """By (left half, right half read backwards, k), where k belongs to the cut between them."""
     half = width // 2
     left = branch(chain, carry(chain, end(chain, RIGHTWARD), start), half)
-    right = branch(chain, carry(chain, end(chain, LEFTWARD), start + width), width - half)
-    return meet(chain, left, right)
+    rest = carry(chain, end(chain, LEFTWARD), start + width)
+    return Weights(meet(chain, left, branch(chain, rest, width - half)), total(chain, rest))
 
 
-def pairs(chain: Chain, start: int, sites: Sequence[int], by_rank: bool) -> Array:
+def pairs(chain: Chain, start: int, sites: Sequence[int], by_rank: bool) -> Weights:
     """By (other site, what is on `start`, what is on the other site, k beyond the other site).
 
     The other sites lie on one side, nearest first. With `by_rank`, the axis for `start` lists
@@ -200,10 +210,11 @@ def pairs(chain: Chain, start: int, sites: Sequence[int], by_rank: bool) -> Arra
         vectors = ranked._replace(rows=rows, number=ranked.number + 2)
     else:
         vectors = branch(chain, before, 1)
-    return scan(chain, vectors, [site + offset for site in sites], 1)
+    beyond = facing(chain, [site + offset + direction for site in sites], direction)
+    return Weights(_scan(chain, vectors, beyond, 1), total(chain))
 
 
-def pattern(chain: Chain, labels: dict[int, int], rankings: Sequence[tuple[int, ...]]) -> Array:
+def pattern(chain: Chain, labels: dict[int, int], rankings: Sequence[tuple[int, ...]]) -> Weights:
     """The weight of these labels on these sites, by (ranking, k at some cut).
 
     A ranking says which trapped particles lie on the sites marked TRAPPED. One empty ranking
@@ -219,10 +230,11 @@ def pattern(chain: Chain, labels: dict[int, int], rankings: Sequence[tuple[int, 
             vectors = tag(chain, vectors, [(places[each[:-1]], each[-1]) for each in beginnings])
         else:
             vectors = cross(chain, vectors, (label,))
-    return meet(chain, vectors, carry(chain, end(chain, LEFTWARD), vectors.cut))
+    rest = carry(chain, end(chain, LEFTWARD), vectors.cut)
+    return Weights(meet(chain, vectors, rest), total(chain, rest))
 
 
-def along(chain: Chain, words: Array, direction: int) -> tuple[Array, Array]:
+def _along(chain: Chain, words: Array, direction: int) -> tuple[Array, Array]:
     """Multiply out the words from one end, each beginning only once. Their sites are in the order
     of the sweep. Returns one row for each distinct word, and the number of each word's row."""
     segment = chain.segment
@@ -242,9 +254,9 @@ def along(chain: Chain, words: Array, direction: int) -> tuple[Array, Array]:
     return rows, places
 
 
-def words(chain: Chain, batch: Array) -> Array:
+def words(chain: Chain, batch: Array) -> Weights:
     """The weight of each whole word. Its two halves meet in the middle."""
     half = chain.segment.sites // 2
-    lefts = along(chain, batch[:, :half], RIGHTWARD)
-    rights = along(chain, batch[:, half:][:, ::-1], LEFTWARD)
-    return chain.dots(*lefts, *rights)
+    lefts = _along(chain, batch[:, :half], RIGHTWARD)
+    rights = _along(chain, batch[:, half:][:, ::-1], LEFTWARD)
+    return Weights(chain.dots(*lefts, *rights), total(chain))

@@ -113,6 +113,13 @@ def test_rates_beyond_the_range_of_floats():
     )
 
 
+def test_a_current_whose_plain_value_is_beyond_floats():
+    segment = model(3, "1e400", (1, 2, 3, 4))
+    assert segment.currents()[0] == pytest.approx(segment.currents(exact=True)[0], rel=1e-12, abs=0)
+    segment = model(1, "1e-400", (1, 2, 3, 4))
+    assert segment.currents()[0] == pytest.approx(-1, rel=1e-12, abs=0)
+
+
 def test_doubled_floats_keep_their_bound():
     plain = model(80, "9/10", RATES, (2,))._plain
     found = sweeps.total(chains.doubled_chain(plain))[0].tolist()
