@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpz_mat
 
-from mpa._models.segment import Segment
+from mpa import Segment
 
 NAMES = ("alpha", "beta", "gamma", "delta")
 RATES = ("1/2", "1/4", "1/10", "1/5")

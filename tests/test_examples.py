@@ -16,6 +16,10 @@ EXPECTED = {
     "denominators": (["6"], r"theorem: degree 4 +96 Phi_2\^2 Phi_3\n +least: degree 3 +96 Phi_2 "),
     "diagrams": ([], r"q = 0: probability 1/11340000\n"),
     "four_sites": ([], r"1234 +9 \+ 7q(?s:.*)(0\.07482078853\d) by the trace, \1"),
+    "open_phases": (
+        [],
+        r"low density: 0\.200 in the middle, 0\.200 (?s:.*)coexistence: 0\.49\d in the middle",
+    ),
     "own_representation": (
         [],
         r": ok\n(?s:.*): ok>\n.* ([\d.]+) from these matrices, \1 (?s:.*)FAILED",

@@ -4,6 +4,7 @@
 SEGMENT_ENTRY = 3e-8  # an entry of a vector that one matrix makes, in doubled floats
 SEGMENT_CALL = 1.5e-5  # the Python round one product of vectors and matrices
 SEGMENT_COEFFICIENT = 3e-6  # an entry of a matrix that is found in balls and rounded
+SEGMENT_OBJECT_RESULT = 8e-6  # the Python round a result in balls or fractions
 SEGMENT_DRAW = 6e-8  # a site of a sample
 SEGMENT_WORD_SITE = 1e-7  # a site of a word that is listed or multiplied out, without arithmetic
 SEGMENT_RESULT_BYTES = 100  # a weight in doubled floats, with its indices and its quotient

@@ -72,6 +72,7 @@ def in_objects(segment: PlainSegment, work: Work, bits: float, exact: bool) -> C
     products = _TERMS * (work.entries + _coefficients(segment)) + work.results
     seconds = products * scalars.product_seconds(bits, exact)
     seconds += _TERMS * work.calls * timings_segment.SEGMENT_CALL
+    seconds += work.results * timings_segment.SEGMENT_OBJECT_RESULT
     numbers = work.held + 2 * work.results + _coefficients(segment)
     memory = numbers * (timings_segment.BALL_BYTES + bits / (4 if exact else 8))
     return Cost(seconds, memory, "ansatz", "fractions" if exact else f"balls of {bits:,.0f} bits")

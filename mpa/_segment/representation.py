@@ -56,7 +56,10 @@ def cost(segment: PlainSegment, labels: int, exact: bool) -> Cost:
     bits = costs.exact_bits(segment) if exact else _BALL_BITS
     found = costs.in_objects(segment, costs.Work(size * labels, 0, 0), bits, exact)
     entries = labels * size * (size if exact else 3)
-    return Cost(found.seconds + entries * timings.SPARSE_ENTRY, found.memory + entries * 40)
+    return Cost(
+        found.seconds + entries * timings.SPARSE_ENTRY,
+        found.memory + entries * timings.TABLE_ENTRY_BYTES,
+    )
 
 
 def build(frame: SegmentFrame, q: Fraction, exact: bool) -> Representation:

@@ -10,6 +10,8 @@ import functools
 import itertools
 from collections.abc import Iterator
 
+import numpy as np
+
 from mpa._numbers.arrays import Array
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers
@@ -78,7 +80,18 @@ def _vectors(chain: Chain) -> Iterator[Vectors]:
         for low in _rounded_corner(chain.segment)[1:]:
             vectors = sweeps.carry(chain, vectors, vectors.cut - 1)
             vectors.rows[:, : low.shape[1]] = low
+            _require_signs(chain.segment, vectors.cut, low)
             yield vectors
+
+
+def _require_signs(segment: PlainSegment, cut: int, low: Array) -> None:
+    """The error bound rests on the signs that the top of this file states, so they are checked."""
+    k = np.array(sweeps.possible(segment, cut))[:, None]
+    levels = np.arange(low.shape[1])
+    reachable = k + levels <= cut
+    beyond = levels + segment.free - (cut - k) >= segment.negative_pivots
+    if (low[reachable & beyond, 0] < 0).any():
+        raise ArithmeticError("a vector of the segment has an unexpected sign; please report this")
 
 
 def without_tail(chain: DoubledChain) -> DoubledChain:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mpa._numbers.arrays import Array
-from mpa._runtime import timings, timings_segment
+from mpa._runtime import spelling, timings, timings_segment
 from mpa._runtime.budget import Cost
 from mpa._solvers import balance, generator
 from mpa._solvers.job import Table
@@ -82,7 +82,13 @@ def solve(frame: SegmentFrame, q: Fraction, exact: bool) -> Table:
     rates = matrix(frame, q)
     kept = _closed_class(rates)
     masses = np.zeros(layout.size)
-    masses[kept] = balance.float_masses(rates[kept][:, kept], layout.size <= _MOST_ELIMINATED)
+    try:
+        masses[kept] = balance.float_masses(rates[kept][:, kept], layout.size <= _MOST_ELIMINATED)
+    except ArithmeticError:
+        raise ArithmeticError(
+            "the generator's flows could not be balanced in floats; "
+            f"use {spelling.option('method', 'ansatz')}"
+        ) from None
     return Table(layout, masses)
 
 

@@ -104,3 +104,19 @@ def test_a_list_of_words_as_text(texts):
     assert ring.probability(["1.0", "2.0", "inf"]) == expected[0]
     with pytest.raises(ValueError, match=r"word\[1\] has counts \[2, 0\]"):
         ring.probability(["12.", "11."])
+
+
+@pytest.mark.parametrize(("counts", "sites"), [([1, 0, 2], 5), ([2, 1], 3)])
+def test_densities_have_the_shape_of_a_weighted_ring(counts, sites):
+    ring = mpa.Ring(counts, sites, q="5/2")
+    expected = mpa.WeightedRing(counts, [1] * sites, q="5/2").densities(exact=True)
+    assert np.array_equal(ring.densities(exact=True), expected)
+    assert np.array_equal(ring.densities(), expected.astype(float))
+    with pytest.raises(mpa.TooLargeError, match=r"window\(1\)"):
+        mpa.Ring(counts, 10**15, q=0).densities()
+
+
+def test_rounding_never_puts_a_probability_above_one():
+    ring = mpa.WeightedRing([2], [1e-100, 1e100, 1], q=1e-9)
+    assert -1e-15 < ring.log_probability([2, 1, 1]) <= 0
+    assert ring.probability([2, 1, 1]) == 1

@@ -1,4 +1,5 @@
 import numpy as np
+import open_reference
 import pytest
 
 import mpa
@@ -29,3 +30,16 @@ def test_membership():
 def test_a_long_list_is_refused():
     with pytest.raises(mpa.TooLargeError, match="slices"):
         LAW.configurations(max_memory=100)
+
+
+def test_the_law_of_a_segment():
+    law = open_reference.model(4, 0.5, open_reference.RATES, (0, 1)).distribution()
+    words = law.configurations()
+    assert (len(law), law.counts, law.weights, law.drift) == (32, (0, 0, 1), None, "right")
+    assert np.array_equal(law.probabilities(7, 99), law[words[7:]])
+    assert np.array_equal(law.configurations(3, 9), words[3:9])
+    assert "13.." in law
+    assert "12.." not in law
+    assert law.to_pandas()["probability"].sum() == pytest.approx(1)
+    assert "drift to the right" in law._repr_html_()
+    assert (LAW.rates, LAW.drift) == (None, "left")

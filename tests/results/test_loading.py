@@ -7,6 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
+import open_reference
 import pytest
 
 import mpa
@@ -60,9 +61,60 @@ def test_files_of_format_one():
     assert {word: functions.numerator(word) for word in reference.RING4} == reference.RING4
 
 
-@pytest.mark.parametrize("kind", ["float", "exact", "rational"])
+@pytest.mark.parametrize("exact", [False, True])
+@pytest.mark.parametrize("regime", open_reference.REGIMES[1::2] + open_reference.REGIMES[-2:-1])
+def test_segments_come_back_whole(path, regime, exact):
+    law = open_reference.model(*regime).distribution(exact=exact)
+    law.save(path)
+    assert path.read_bytes().startswith(b"mpa-asep format 3\n")
+    for loaded in mpa.load(path), pickle.loads(pickle.dumps(law)):
+        assert str(loaded) == str(law)
+        assert (loaded.rates, loaded.drift, loaded.counts) == (law.rates, law.drift, law.counts)
+        assert dict(loaded.items()) == dict(law.items())
+
+
+def test_rings_are_written_in_the_older_formats(path):
+    mpa.Ring([1, 1], 3, q=0.5).distribution().save(path)
+    assert path.read_bytes().startswith(b"mpa-asep format 1\n")
+    mpa.load(DATA / "format2-exact.mpa").save(path)
+    assert path.read_bytes() == (DATA / "format2-exact.mpa").read_bytes()
+
+
+def test_a_file_of_format_three():
+    law = mpa.load(DATA / "format3-exact.mpa")
+    (expected,) = open_reference.laws(4, "5/2", open_reference.RATES, (1, 0, 1), "left")
+    assert dict(law.items()) == expected
+    assert law.rates == {"alpha": 0.5, "beta": Fraction(1, 4), "gamma": 0.1, "delta": 0.2}
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"sites": 5},
+        {"sites": 2**61},
+        {"counts": [1, 0, 0, 1]},
+        {"counts": []},
+        {"rates": ["1"] * 3},
+        {"rates": ["-1"] * 4},
+        {"drift": "up"},
+        {"kind": "rational functions"},
+    ],
+)
+def test_the_header_of_a_segment_is_checked(path, change):
+    write_changed(path, "format3-exact.mpa", change)
+    with pytest.raises(ValueError, match="is damaged"):
+        mpa.load(path)
+
+
+def write_changed(path, name, change):
+    first, header, payload = (DATA / name).read_bytes()[:-32].split(b"\n", 2)
+    data = b"\n".join([first, json.dumps(json.loads(header) | change).encode(), payload])
+    path.write_bytes(data + hashlib.sha256(data).digest())
+
+
+@pytest.mark.parametrize("kind", ["1-float", "1-exact", "1-rational", "3-exact"])
 def test_any_damage_is_noticed(path, kind):
-    data = (DATA / f"format1-{kind}.mpa").read_bytes()
+    data = (DATA / f"format{kind}.mpa").read_bytes()
     flipped = [data[:n] + bytes([data[n] ^ 1]) + data[n + 1 :] for n in range(len(data))]
     for damaged in [*flipped, *(data[:n] for n in range(0, len(data), 7)), data + b"\n"]:
         path.write_bytes(damaged)
@@ -84,9 +136,7 @@ def test_any_damage_is_noticed(path, kind):
     ],
 )
 def test_a_header_is_checked_even_with_a_right_checksum(path, kind, change):
-    first, header, payload = (DATA / f"format1-{kind}.mpa").read_bytes()[:-32].split(b"\n", 2)
-    data = b"\n".join([first, json.dumps(json.loads(header) | change).encode(), payload])
-    path.write_bytes(data + hashlib.sha256(data).digest())
+    write_changed(path, f"format1-{kind}.mpa", change)
     with pytest.raises(ValueError, match="is damaged"):
         mpa.load(path)
 

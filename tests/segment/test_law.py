@@ -8,7 +8,7 @@ import pytest
 from open_reference import RATES, REGIMES, model
 
 from mpa._runtime.budget import Budget
-from mpa._segment import evaluation, sweeps
+from mpa._segment import evaluation, sweeps, tail
 
 
 def assert_same(found, expected, exact):
@@ -98,6 +98,13 @@ def test_every_pattern_of_zero_rates(sites, trapped, q):
             found = segment.distribution(exact=exact, method=method)
             assert_same(found.probabilities(), expected, exact)
         assert all(laws[0][tuple(word)] > 0 for word in segment.sample(20, rng=0).tolist())
+
+
+def test_a_wrong_sign_in_the_tail_is_noticed(monkeypatch):
+    corner = tail._rounded_corner
+    monkeypatch.setattr(tail, "_rounded_corner", lambda plain: [-low for low in corner(plain)])
+    with pytest.raises(ArithmeticError, match="unexpected sign"):
+        model(*REGIMES[10]).sample(rng=0)
 
 
 def test_impossible_marginals():

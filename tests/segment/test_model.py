@@ -6,7 +6,7 @@ import pytest
 from open_reference import RATES, REGIMES, model
 
 import mpa
-from mpa._models.segment import Segment
+from mpa import Segment
 from mpa._segment import ansatz, chains, order, sampler
 
 
