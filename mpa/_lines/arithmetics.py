@@ -95,6 +95,7 @@ class Arithmetic:
     negligible: Any = 0
 
     exact = False
+    call_seconds = 2 * timings.ARRAY_CALL  # of one step, however few its levels
 
     @contextlib.contextmanager
     def context(self) -> Iterator[None]:
@@ -174,6 +175,8 @@ class PlainFloats(Arithmetic):
 
 class PairsOfFloats(Arithmetic):
     """Arrays of the class `Long`."""
+
+    call_seconds = timings_line.WALK_CALLS
 
     def pack(self, values: Iterable[Any]) -> Long:
         given = list(values)

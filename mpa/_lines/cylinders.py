@@ -74,7 +74,8 @@ def cost(thresholds: Sequence[Fraction], word: Sequence[int], q: Fraction) -> Co
     """Of `probability`."""
     inner = cuts(thresholds, word)
     # A factor has one term more than it has cuts, and a label owns one or two of the cuts.
-    terms = max(len(inner) - len(cuts(thresholds, [label])) + 1 for label in set(word))
+    owned = sum(len(cuts(thresholds, [label])) * count for label, count in Counter(word).items())
+    terms = len(inner) + 1 - owned / len(word)
     swaps = exchange.inversions(word)
     bits = len(word) * length_in_bits(inner) + swaps * length_in_bits([q])
     by_exchange = exchange.rearranged_cost(

@@ -77,7 +77,8 @@ def cost(merged: Merged, q: Fraction, arithmetic: Arithmetic) -> Cost:
     holes = sum(label == walk.HOLE for label in labels.values())
     levels = walk.free_size(lam, mu, q, free, arithmetic.exact).levels + holes
     whole = walk.free_size(lam, mu, q, merged.span, arithmetic.exact)
-    return whole._replace(levels=levels).cost(arithmetic)
+    bits = whole.bits * min(1, levels / whole.levels)  # the powers of q grow with the level
+    return walk.Size(whole.steps, levels, bits=bits).cost(arithmetic)
 
 
 def window(lam: Fraction, mu: Fraction, q: Fraction, width: int, exact: bool) -> Array:

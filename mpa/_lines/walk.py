@@ -24,7 +24,7 @@ from mpa._lines.arithmetics import Arithmetic
 from mpa._numbers import q_numbers
 from mpa._numbers.arrays import Array
 from mpa._numbers.portable import log_fraction
-from mpa._runtime import deadline, timings_line
+from mpa._runtime import deadline
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import spans
 
@@ -196,7 +196,7 @@ class Size(NamedTuple):
 
     def cost(self, arithmetic: Arithmetic) -> Cost:
         entries = self.levels * self.rows
-        step = timings_line.WALK_CALLS + entries / 2 * arithmetic.entry_seconds(self.bits / 2)
+        step = arithmetic.call_seconds + entries / 2 * arithmetic.entry_seconds(self.bits / 2)
         return Cost((self.steps + 5) * step, entries * arithmetic.entry_bytes(self.bits))
 
 
