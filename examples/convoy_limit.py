@@ -63,7 +63,7 @@ panels[1].set(xlabel="$x$", ylabel="$f^*(x)$")
 distances = range(1, 21)
 means, bars = estimate(lambda w: np.array([(drops(w, d) == 0).mean() for d in distances]))
 panels[2].errorbar(distances, means, bars, **dots)
-panels[2].plot(distances, limit.sample(20, 10**6, rng).members.mean(axis=0))
+panels[2].plot(distances, [limit.order_probabilities(d).equal for d in distances])
 panels[2].set(xlabel="distance $i$", ylabel="$P(W_i = W_0)$", ylim=(0, None), xticks=[1, 10, 20])
 
 panels[0].legend(frameon=False)

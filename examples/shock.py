@@ -1,12 +1,12 @@
-"""Two exact pictures of large rings. Writes shock.png.
+"""The shock between two densities, seen from the particle that marks it. Writes shock.png.
 
-    python shock.py [SITES, 2000]
+    python shock.py [DISTANCE, 1000]
 
-Left: the shock that one second-class particle marks, on a half-filled ring.
-Right: how the order of three neighbours among 20 distinct labels loses its bias as q leaves 0.
+Left: the densities 1/2 and 1/4. At q = 1/3 the profile is flat on each side, as Derrida, Lebowitz
+and Speer found. For a smaller q it overshoots next to the marker, and for a larger q it is gradual.
+Right: the closer the two densities are, the farther from the marker they are reached.
 """
 
-import itertools
 import sys
 
 import matplotlib.pyplot as plt
@@ -14,33 +14,27 @@ import numpy as np
 
 import mpa
 
-SITES, LABELS = int(sys.argv[1]) if len(sys.argv) > 1 else 2000, 20
+FARTHEST = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
 DASHES = ["-", "--", "-.", ":"]
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(10.5, 3.9), layout="constrained")
 
-distances = np.arange(-SITES // 2, SITES // 2)
-for q, dashes in zip([0, 0.5, 0.9, 0.98], DASHES, strict=True):
-    density = mpa.Ring([SITES // 2, 1], SITES, q=q).profile(2)[:, 0]
-    density[0] = np.nan
-    left.plot(distances, density[distances], linestyle=dashes, label=f"$q = {q}$")
-    print(f"q = {q}: type 1 has the density {density[-1]:.6f} before it and {density[1]:.6f} after")
-left.set_xscale("symlog", linthresh=1, linscale=0.5)
-left.set(xlabel="distance from the second-class particle", ylabel="density of type 1")
-left.legend()
+near = np.arange(-40, 41)
+for q, dashes in zip(["0", "1/5", "1/3", "4/5"], DASHES, strict=True):
+    line = mpa.Line([0.25, 0.25], q=q)
+    left.plot(near, np.where(near, line.shock(near), np.nan), linestyle=dashes, label=f"$q = {q}$")
+    before, after = line.shock([-1, 1])
+    print(f"q = {q}: the density is {before:.6f} before the marker and {after:.6f} after")
+left.set(xlabel="distance from the marker", ylabel="density of particles")
+left.legend(title="densities 1/2 and 1/4")
 
-values = np.linspace(0, 1, 11)
-laws = [mpa.Ring([1] * LABELS, q=q).window(3) for q in values]
-rising = np.array(list(itertools.combinations(range(LABELS), 3)))
-# By the mirror symmetry, bac is as likely as acb, and cab as bca.
-for name, dashes in zip(["abc", "acb", "bca", "cba"], DASHES, strict=True):
-    order = ["abc".index(letter) for letter in name]
-    chances = [law[tuple(rising[:, order].T)].sum() for law in laws]
-    twin = {"acb": " and $bac$, each", "bca": " and $cab$, each"}.get(name, "")
-    right.plot(values, chances, linestyle=dashes, marker=".", label=f"${name}${twin}")
-    print(f"{name}: {chances[0]:.6f} at q = 0, and {chances[5]:.6f} at q = 1/2")
-right.set(xlabel="$q$", ylabel="probability of this order")
-right.legend(title="labels $a < b < c$")
+far = np.arange(-FARTHEST, FARTHEST + 1)
+for jump, dashes in zip([0.4, 0.2, 0.1, 0.05], DASHES, strict=True):
+    density = mpa.Line([0.5 - jump / 2, jump], q=0.3).shock(far)
+    name = f"{0.5 + jump / 2:g} and {0.5 - jump / 2:g}"
+    right.plot(far, np.where(far, density, np.nan), linestyle=dashes, label=name)
+right.set_xscale("symlog", linthresh=1, linscale=0.5)
+right.set(xlabel="distance from the marker", ylabel="density of particles")
+right.legend(title="densities, at $q = 0.3$")
 
-print("P(3, 2, 1) =", mpa.rational_marginal([3, 2, 1], [1] * LABELS))
 figure.savefig("shock.png", dpi=130)

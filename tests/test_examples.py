@@ -24,7 +24,15 @@ EXPECTED = {
         [],
         r": ok\n(?s:.*): ok>\n.* ([\d.]+) from these matrices, \1 (?s:.*)FAILED",
     ),
-    "shock": (["200"], r"q = 0: .* 0\.7\d+ before(?s:.*)P\(3, 2, 1\) = \(1 \+ 207q \+ 343q\^2"),
+    "second_class_particle": (
+        ["200"],
+        r"q = 0: .* 0\.7\d+ before(?s:.*)P\(3, 2, 1\) = \(1 \+ 207q \+ 343q\^2",
+    ),
+    "shock": (["100"], r"q = 1/5: .* 0\.208333 after\nq = 1/3: .* 0\.500000 before .* 0\.250000"),
+    "speed_process": (
+        ["100"],
+        r"P\(1 2 1\) = \(3 - q - 2q\^2\) / 60\n(?s:.*)q = 0\.5: .* is 0\.083333 at d = 1",
+    ),
     "slow_site": ([], r"type 1: (0\.4\d\d) in closed form, 0\.4\d\d in 20,000 samples"),
     "own_simulator": (
         [],

@@ -21,6 +21,7 @@ import numpy as np
 
 from mpa._lines import exchange
 from mpa._numbers import q_numbers, scalars
+from mpa._numbers.arithmetic import fraction_seconds
 from mpa._numbers.arrays import Array
 from mpa._runtime import timings
 from mpa._runtime.budget import Cost, magnitude
@@ -77,13 +78,23 @@ def cost(thresholds: Sequence[Fraction], word: Sequence[int], q: Fraction) -> Co
     owned = sum(len(cuts(thresholds, [label])) * count for label, count in Counter(word).items())
     terms = len(inner) + 1 - owned / len(word)
     swaps = exchange.inversions(word)
-    bits = len(word) * length_in_bits(inner) + swaps * length_in_bits([q])
+    bits = len(word) * length_in_bits(inner) / 2 + swaps * length_in_bits([q])
     by_exchange = exchange.rearranged_cost(
         word, lambda sites, _: magnitude(sites * math.log(terms)), bits
     )
-    constant_bits = sum(count**2 for count in Counter(word).values()) * length_in_bits([q]) / 2
-    constant_seconds = len(word) * scalars.product_seconds(bits + constant_bits, exact=True)
-    return Cost(by_exchange.seconds + constant_seconds, by_exchange.memory + constant_bits)
+    constant = _constant_cost(thresholds, word, q)
+    return Cost(by_exchange.seconds + constant.seconds, by_exchange.memory + constant.memory)
+
+
+def _constant_cost(thresholds: Sequence[Fraction], word: Sequence[int], q: Fraction) -> Cost:
+    """Of `_sorted_constant`. Powers of q occur only for a label that has two cuts."""
+    bits = 0.0
+    for label, count in Counter(word).items():
+        own = cuts(thresholds, [label])
+        bits += count * length_in_bits(own)
+        if len(own) == 2:
+            bits += math.comb(count, 2) * math.log2(q.denominator)
+    return Cost(len(word) * timings.FRACTION_STEP + fraction_seconds(bits), 2 * bits)
 
 
 def length_in_bits(values: Iterable[Fraction]) -> int:

@@ -183,7 +183,7 @@ def cost(every: Iterable[dict[int, Fraction]], q: Fraction) -> Cost:
         product = scalars.product_seconds(bits, exact=True)
         seconds += passes * (timings_line.EVENT_STATE + len(thresholds) * product)
         seconds += len(thresholds) ** 3 * timings_line.EXCHANGE_CALL
-        memory = max(memory, monomials * len(thresholds) * (timings_line.EVENT_BYTES + bits / 2))
+        memory = max(memory, monomials * (timings_line.EVENT_BYTES + 2 * bits))
     return Cost(seconds, memory)
 
 

@@ -29,6 +29,7 @@ def terms(q: Fraction) -> float:
 
 
 def draw(rho: Fraction, q: Fraction, size: int, rng: "np.random.Generator") -> Array:
+    """So many independent lengths, each as a sum of geometric variables."""
     lengths = np.zeros(size, np.int64)
     if rho:
         for start, stop in spans(math.ceil(terms(q)), max(1, 2**20 // max(size, 1))):
@@ -52,8 +53,10 @@ def law(rho: Fraction, q: Fraction, budget: Budget) -> Array:
     with np.errstate(under="ignore"):
         ratios = float(rho) / -np.expm1(np.arange(1, int(size) + 1) * log_q)
         mode = int((ratios > 1).sum())
-        masses = np.concatenate(
-            [np.cumprod(1 / ratios[:mode][::-1])[::-1], [1], np.cumprod(ratios[mode:])]
-        )
+        # Working outwards from the mode keeps every product at most 1.
+        below = np.cumprod(1 / ratios[:mode][::-1])[::-1]
+        above = np.cumprod(ratios[mode:])
+        masses = np.concatenate([below, [1], above])
         masses /= masses.sum()
-    return masses[: int((np.cumsum(masses[::-1]) > 5e-18).sum())]
+    tails = np.cumsum(masses[::-1])
+    return masses[: int((tails > 5e-18).sum())]

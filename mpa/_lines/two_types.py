@@ -78,7 +78,9 @@ def cost(merged: Merged, q: Fraction, arithmetic: Arithmetic) -> Cost:
     levels = walk.free_size(lam, mu, q, free, arithmetic.exact).levels + holes
     whole = walk.free_size(lam, mu, q, merged.span, arithmetic.exact)
     bits = whole.bits * min(1, levels / whole.levels)  # the powers of q grow with the level
-    return walk.Size(whole.steps, levels, bits=bits).cost(arithmetic)
+    # A word multiplies long numbers by short ones, which is quicker than its length suggests.
+    seconds = walk.Size(whole.steps, levels, bits=bits / 2).cost(arithmetic).seconds
+    return Cost(seconds, walk.Size(whole.steps, levels, bits=2 * bits).cost(arithmetic).memory)
 
 
 def window(lam: Fraction, mu: Fraction, q: Fraction, width: int, exact: bool) -> Array:

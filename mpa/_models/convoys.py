@@ -208,8 +208,8 @@ class Convoys:
 
         Examples
         --------
-        >>> Convoys(q=0.4).joint_density([0.8, 0.3]), Convoys(q=0.4).joint_density([0.3, 0.3])
-        (1.0, 0.126)
+        >>> Convoys(q=0.4).joint_density([0.9, 0.3]), Convoys(q=0.4).joint_density([0.3, 0.3])
+        (1.12, 0.126)
         """
         exact = self._exact(exact)
         read = arguments.speeds(values, exact)[:: self._direction]

@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 import mpa
-from mpa._results.marginal import rational_pattern
 
 
 def ranks(values):
@@ -60,16 +59,16 @@ def test_cdf_is_the_limit_of_rings():
 
 def test_formulas_are_the_numbers():
     for pattern, chance in mpa.Convoys(q="2/7").patterns(4, exact=True).items():
-        formula = rational_pattern(pattern)
+        formula = mpa.rational_pattern(pattern)
         assert formula("2/7") == chance
         assert formula(1) == (Fraction(1, 24) if len(set(pattern)) == 4 else 0)
-    assert rational_pattern("7 30 7") == rational_pattern([1, 2, 1])
-    assert str(rational_pattern([1])) == "1"
-    assert rational_pattern([2, 1]).to_latex() == r"\frac{2 + q}{6}"
+    assert mpa.rational_pattern("7 30 7") == mpa.rational_pattern([1, 2, 1])
+    assert str(mpa.rational_pattern([1])) == "1"
+    assert mpa.rational_pattern([2, 1]).to_latex() == r"\frac{2 + q}{6}"
 
 
 def test_a_formula_refuses_q_above_one():
-    formula = pickle.loads(pickle.dumps(rational_pattern([2, 1])))
+    formula = pickle.loads(pickle.dumps(mpa.rational_pattern([2, 1])))
     assert repr(formula) == "<RationalMarginal: (2 + q) / 6, for q <= 1>"
     with pytest.raises(ValueError, match="reversed pattern at 1/q"):
         formula(2)
@@ -131,12 +130,12 @@ W = mpa.Convoys(q=0.3)
         (lambda: W.cdf([math.pi / 4], exact=True), ValueError, "exact speed"),
         (lambda: W.joint_density([]), ValueError, "at least one"),
         (lambda: W.patterns(0), ValueError, "width"),
-        (lambda: rational_pattern([0, 1]), ValueError, "ranks from 1"),
+        (lambda: mpa.rational_pattern([0, 1]), ValueError, "ranks from 1"),
         (lambda: W.patterns(9), mpa.TooLargeError, "smaller width"),
         (lambda: W.patterns(10**9), mpa.TooLargeError, "smaller width"),
         (lambda: W.cdf(np.linspace(0.9, 0.1, 30)), mpa.TooLargeError, "fewer"),
         (lambda: W.joint_density(np.linspace(0.9, 0.1, 30)), mpa.TooLargeError, "fewer"),
-        (lambda: rational_pattern(range(30, 0, -1)), mpa.TooLargeError, "shorter"),
+        (lambda: mpa.rational_pattern(range(30, 0, -1)), mpa.TooLargeError, "shorter"),
     ],
 )
 def test_bad_input(call, error, message):
