@@ -1,13 +1,15 @@
 """The chance of each label on each site of a ring with site weights.
 
 The types up to n lie on a set of K_n sites, chosen in proportion to the product of their weights.
-With r_k = e_(k−1)/e_k, a site of weight x is in such a set of k sites with the chance
+With ρ_k = e_(k−1)/e_k, a site of weight x is in such a set of k sites with the chance
 
-    π(k) = x r_k (1 − π(k−1)),    π(0) = 0,    π(L) = 1.
+    π(k) = x ρ_k (1 − π(k−1)),    π(0) = 0,    π(L) = 1.
 
 While π ≤ 1/2 this recurrence does not magnify relative errors; beyond, the same holds when it is
 run backwards for 1 − π. A difference π(k) − π(k−1) is at least about 1/L of the smaller of π and
 1 − π, by Newton's inequalities, so 40 digits leave every density accurate in relative terms.
+
+This takes L² steps. For a long ring with few types, `tilted` is the quicker.
 """
 
 import itertools
@@ -17,45 +19,70 @@ from typing import Any
 
 import numpy as np
 
-from mpa._numbers.arithmetic import Numbers, fraction_seconds, precise
+from mpa._correlations.weighted import symmetric, tilted
+from mpa._numbers.arithmetic import fraction_seconds, precise
 from mpa._numbers.arrays import Array
 from mpa._runtime import timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers
-from mpa._states import formulas
 from mpa._states.system import Counts
 
 
 def cost(counts: Counts, weights: Sequence[Fraction], exact: bool) -> Cost:
+    if _is_long(counts, exact):
+        return tilted.cost(counts)
+    return _recurrence_cost(counts, weights, exact)
+
+
+def _is_long(counts: Counts, exact: bool) -> bool:
+    return not exact and tilted.cost(counts).seconds < sum(counts) ** 2 * timings.DECIMAL_STEP
+
+
+def _recurrence_cost(counts: Counts, weights: Sequence[Fraction], exact: bool) -> Cost:
     sites, distinct = len(weights), len(set(weights))
-    bits = sum(x.bit_length() + 1 for x in formulas.whole_weights(weights)) if exact else 0
-    step = 4 * (timings.FRACTION_STEP + fraction_seconds(bits)) if exact else timings.DECIMAL_STEP
-    memory = sites * (8.0 * len(counts) + 400 + bits) + exact * distinct * len(counts) * bits / 2
-    return Cost(sites * (sites / 2 * timings.DECIMAL_STEP + 2 * distinct * step), memory)
+    bits = symmetric.bits(weights, exact)
+    polynomials = symmetric.cost(sites, bits)
+    memory = polynomials.memory + len(counts) * (8.0 * sites + distinct * bits / 2)
+    return Cost(polynomials.seconds + distinct * site_seconds(sites, bits), memory)
+
+
+def site_seconds(sites: int, bits: float) -> float:
+    """The time of `of_site`, in fractions of so many bits or else in decimals."""
+    step = 4 * (timings.FRACTION_STEP + fraction_seconds(bits)) if bits else timings.DECIMAL_STEP
+    return 2 * sites * step
 
 
 def by_site(counts: Counts, weights: Sequence[Fraction], exact: bool) -> Array:
     """[site, label], where counts may be zero."""
-    scalar: Any = Fraction if exact else Numbers().scalar
-    totals, rows = np.cumsum([0, *counts]).tolist(), dict.fromkeys(weights, np.empty(0))
-    with precise(), Workers("densities", len(rows)) as workers:
-        whole = formulas.whole_weights(weights) if exact else list(map(scalar, weights))
-        e, unit = formulas.elementary(whole, len(weights)), whole[0] / scalar(weights[0])
-        ratios = [unit * e[k] / e[k + 1] for k in range(len(weights))]
-        for weight in rows:
-            row = _differences(scalar(weight), ratios, totals)
-            rows[weight] = np.array(row, object if exact else float)
+    if _is_long(counts, exact):
+        return tilted.by_site(counts, weights)
+    with precise(), Workers("densities", 2 * len(weights)) as workers:
+        scalars = symmetric.scalars(weights, exact)
+        ratios = symmetric.ratios(symmetric.extended(symmetric.EMPTY, scalars, workers))
+        rows: dict[Any, Array] = {}
+        for weight in scalars:
+            if weight not in rows:
+                rows[weight] = np.array(of_site(weight, ratios, counts), object if exact else float)
             workers.advance()
-    return np.array([rows[weight] for weight in weights])
+    return np.array([rows[weight] for weight in scalars])
 
 
-def _differences(x: Any, ratios: list[Any], totals: list[int]) -> list[Any]:
-    """The increases of π between the totals. Past the turn, `values` holds π − 1."""
-    values = [x * 0] * (len(ratios) + 1)
-    turn = 0
-    while 2 * (following := x * ratios[turn] * (1 - values[turn])) <= 1:
-        turn += 1
-        values[turn] = following
-    for k in range(len(ratios) - 1, turn, -1):
-        values[k] = -(1 + values[k + 1]) / (x * ratios[k])
-    return [values[b] - values[a] + (a <= turn < b) for a, b in itertools.pairwise(totals)]
+def of_site(weight: Any, ratios: Sequence[Any], counts: Counts) -> list[Any]:
+    """The densities of the labels on one site, given ρ_1, ..., ρ_L as fractions or decimals."""
+    zero = ratios[0] * 0
+    inside = [zero]  # π(0), π(1), ..., while they are at most 1/2
+    while 2 * (following := weight * ratios[len(inside) - 1] * (1 - inside[-1])) <= 1:
+        inside.append(following)
+    outside = {len(ratios): zero}  # 1 − π(k) for the other k
+    for k in range(len(ratios), len(inside), -1):
+        outside[k - 1] = (1 - outside[k]) / (weight * ratios[k - 1])
+
+    def between(lower: int, upper: int) -> Any:
+        if lower in outside:
+            return outside[lower] - outside[upper]
+        if upper in outside:
+            return 1 - outside[upper] - inside[lower]
+        return inside[upper] - inside[lower]
+
+    totals = itertools.accumulate(counts, initial=0)
+    return [between(lower, upper) for lower, upper in itertools.pairwise(totals)]

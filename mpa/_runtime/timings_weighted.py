@@ -1,0 +1,13 @@
+"""Fitted constants of the estimates for site weights and for normal ordering."""
+
+# Densities with site weights
+TILTED_SITE = 1.2e-5  # a site, in the two tilted laws of one threshold
+SERIES_TERM = 1e-9  # a term of one site's alternating series, in pairs of floats
+TILTED_SITE_BYTES = 400  # what is held for a site while its series is summed
+DECIMAL_BYTES = 120  # a 40-digit decimal in a list
+
+# Two sites with site weights
+COVARIANCE_TERM = 1e-9  # a term of the sum, in floats
+COVARIANCE_ENTRY = 2e-8  # an entry of the table of an arc's Schur functions
+COVARIANCE_LEVEL = 5e-6  # a count of one arc, taken from decimals to floats
+COVARIANCE_CALL = 3e-4  # the Python round one sum
