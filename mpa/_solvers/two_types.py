@@ -1,6 +1,6 @@
 """Traces of words in X_1 = I + δ, X_2 = α and X_∞ = I + ε, by normal ordering.
 
-By `fundamentalrelations`, a product with k factors α is a combination of the δ^i α^k ε^j:
+By the relations (2.1) of Martin's paper, a product with k factors α is a combination of the δ^i α^k ε^j:
 
     δ^i α^k ε^j · α = q^j δ^i α^(k+1) ε^j
     δ^i α^k ε^j · δ = q^(j+k) δ^(i+1) α^k ε^j + (1 − q^j) δ^i α^k ε^(j−1)
@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpa._numbers import q_numbers
-from mpa._numbers.arithmetic import WIDE_BITS, Numbers, add_product, precise, product
+from mpa._numbers.arithmetic import Numbers, add_product, precise, product
 from mpa._numbers.arrays import Array
 from mpa._runtime import jit, timings
 from mpa._runtime.budget import Cost
@@ -27,7 +27,8 @@ from mpa._states import enumeration
 from mpa._states.layout import Layout
 from mpa._states.system import Counts, Plain
 
-_FLOAT_SITES = 600  # coefficients stay below 2^L
+# Coefficients stay below 2^L, and each site adds at most four roundings of 2^−53.
+MOST_SITES = 600
 
 
 class Rules(NamedTuple):
@@ -64,10 +65,9 @@ def word_seconds(counts: Counts) -> float:
 
 def word_cost(counts: Counts) -> Cost:
     sites = sum(counts)
-    return Cost(
-        word_seconds(counts) * 1.5 + sites * 10 * timings.PYTHON_STEP,
-        32 * (_reach(counts) + 2) ** 2 + 400 * sites,
-    )
+    rule = 4 * (2 * _reach(counts) + counts[1]) * timings.PYTHON_STEP
+    seconds = word_seconds(counts) + rule + 5 * timings.ARRAY_CALL
+    return Cost(seconds, 16 * (_reach(counts) + 2) ** 2 + 400 * sites)
 
 
 @helper
@@ -96,72 +96,78 @@ def append(
 
 
 @kernel
-def _multiply(
-    words: Array,
-    first: int,
-    stop: int,
-    rule: Rules,
-    scale: Any,
-    states: Array,
-    extent: Array,
-    weights: Array,
-    modulus: int,
+def _weigh(
+    words: Array, rule: Rules, scale: Any, states: Array, weights: Array, modulus: int
 ) -> None:
-    """Take in the sites range(first, stop) of each word. A part of a word resumes from `states`.
-
-    `extent` holds the largest i and j in use. In wide floats, coefficients below 2^−100 of the
-    least possible weight are dropped, allowing that each remaining site doubles them.
-    """
-    sites, reach = words.shape[1], len(rule.traces) - 1
-    stride = reach + 2
+    """Fill in the weight of each word, times `scale`. `states` is zero before and after."""
+    sites, stride = words.shape[1], len(rule.traces) + 1
     for index in range(len(words)):
         word = words[index]
-        ones = alphas = holes = 0
+        ones = holes = 0  # still to come
+        for label in word:
+            ones += int(label == 0)
+            holes += int(label == 2)
+        states[0, 0] = rule.powers[0]
+        alphas = rows = columns = 0
         for site in range(sites):
-            alphas += site < first and word[site] == 1
-            ones += site >= first and word[site] == 0
-            holes += site >= first and word[site] == 2
-        if first == 0:
-            states[0, 0], extent[0], extent[1] = rule.powers[0], 0, 0
-        for site in range(first, stop):
-            old, new, label = states[site % 2], states[1 - site % 2], word[site]
-            floor = -(sites - site + 100) / WIDE_BITS - 1
-            top = right = 0
-            for i in range(extent[0] + 1):
-                for j in range(extent[1] + 1):
-                    value = old[i * stride + j]
-                    old[i * stride + j] = 0
-                    can_close = i <= reach and j <= reach and -holes <= j - i <= ones
-                    if value.real != 0 and can_close and value.imag >= floor:
-                        append(rule, value, j, alphas, label, new, i * stride + j, stride, modulus)
-                        top, right = i, max(right, j)
-            extent[0], extent[1] = top + (label == 0), right + (label == 2)
-            ones, alphas, holes = ones - (label == 0), alphas + (label == 1), holes - (label == 2)
-        if stop == sites:
-            final, total = states[sites % 2], scale - scale
-            for i in range(extent[0] + 1):
-                if i <= reach:
-                    total = add_product(total, rule.traces[i], final[i * stride + i], modulus)
-                for j in range(extent[1] + 1):
-                    final[i * stride + j] = 0
-            weights[index] = product(scale, total, modulus)
+            label = word[site]
+            old, new = states[site % 2], states[1 - site % 2]
+            rows, columns = _take_in(
+                rule, label, alphas, ones, holes, rows, columns, old, new, modulus
+            )
+            ones -= int(label == 0)
+            alphas += int(label == 1)
+            holes -= int(label == 2)
+        final, total = states[sites % 2], scale - scale
+        for i in range(len(rule.traces)):
+            total = add_product(total, rule.traces[i], final[i * stride + i], modulus)
+        for place in range(rows * stride + columns + 1):
+            final[place] = 0
+        weights[index] = product(scale, total, modulus)
 
 
-def _scratch(counts: Counts, numbers: Numbers) -> tuple[Array, Array]:
-    return np.zeros((2, (_reach(counts) + 2) ** 2), numbers.dtype), np.zeros(2, np.int64)
+@helper
+def _take_in(
+    rule: Rules,
+    label: int,
+    alphas: int,
+    ones: int,
+    holes: int,
+    rows: int,
+    columns: int,
+    old: Array,
+    new: Array,
+    modulus: int,
+) -> tuple[int, int]:
+    """Multiply by one site, and clear `old`. The largest i and j in use go in and come back.
+
+    A coefficient is of use only if the particles of type 1 and the holes to come can make i = j.
+    """
+    reach = len(rule.traces) - 1
+    stride = reach + 2
+    last_row = last_column = 0
+    for i in range(rows + 1):
+        for j in range(columns + 1):
+            value = old[i * stride + j]
+            old[i * stride + j] = 0
+            if value != 0 and i <= reach and j <= reach and -holes <= j - i <= ones:
+                append(rule, value, j, alphas, label, new, i * stride + j, stride, modulus)
+                last_row, last_column = i, max(last_column, j)
+    return last_row + int(label == 0), last_column + int(label == 2)
+
+
+def _scratch(counts: Counts, numbers: Numbers) -> Array:
+    return np.zeros((2, (_reach(counts) + 2) ** 2), numbers.dtype)
 
 
 def weight(ring: Plain, word: Array) -> Decimal:
-    """The weight of one word of any length."""
-    numbers, seconds = Numbers(wide=ring.sites > _FLOAT_SITES), word_seconds(ring.counts)
-    rule, scratch = _packed_rules(ring.counts, ring.q, numbers), _scratch(ring.counts, numbers)
-    words, result = np.array([word], np.int8), np.empty(1, numbers.dtype)
-    with jit.job(seconds), Workers("ordering", ring.sites) as workers:
-        for first, stop in spans(ring.sites, max(1, int(0.05 * ring.sites / seconds))):
-            _multiply(words, first, stop, rule, rule.powers[0], *scratch, result, 0)
-            workers.advance(stop - first)
-    with precise():
-        return numbers.unpack(result[0])
+    """The weight of one word of at most `MOST_SITES` sites, in floats."""
+    numbers = Numbers()
+    rule, states = _packed_rules(ring.counts, ring.q, numbers), _scratch(ring.counts, numbers)
+    result = np.empty(1)
+    with jit.job(word_seconds(ring.counts)):
+        _weigh(np.array([word], np.int8), rule, 1.0, states, result, 0)
+    return Decimal(result[0])
 
 
 def all_weights(
@@ -174,8 +180,8 @@ def all_weights(
         factor = numbers.pack([numbers.scalar(scale)])[0]
 
     def fill(words: Array) -> int:
-        weights, scratch = np.empty(len(words), numbers.dtype), _scratch(counts, numbers)
-        _multiply(words, 0, layout.sites, rule, factor, *scratch, weights, numbers.modulus)
+        weights = np.empty(len(words), numbers.dtype)
+        _weigh(words, rule, factor, _scratch(counts, numbers), weights, numbers.modulus)
         values[layout.slots(words)] = weights
         return len(words)
 

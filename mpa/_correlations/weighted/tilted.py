@@ -24,8 +24,9 @@ import numpy as np
 from mpa._numbers.arrays import Array, Floats
 from mpa._runtime import jit, timings, timings_weighted
 from mpa._runtime.budget import Cost
-from mpa._runtime.jit import helper, kernel
+from mpa._runtime.jit import kernel
 from mpa._runtime.workers import Workers, spans
+from mpa._solvers.ordering.long_floats import exact_product, exact_sum
 from mpa._states import formulas
 from mpa._states.system import Counts
 
@@ -34,7 +35,6 @@ Ratio: TypeAlias = tuple[int, int]  # a numerator and a denominator, which need 
 _BITS = 160  # a chance is held as a multiple of 2^−160
 _LEAF = 16  # sites that are multiplied together before the first rounding
 _BLOCK = 1024  # sites whose series are summed side by side
-_SPLITTER = 2.0**27 + 1  # cuts a float into two halves of 26 bits
 
 
 class _Law(NamedTuple):
@@ -70,7 +70,11 @@ def by_site(counts: Counts, weights: Sequence[Fraction]) -> Floats:
     logarithms = np.array([math.log2(above) - math.log2(below) for above, below in ratios])
     table = np.empty((len(weights), len(counts)))
     seconds = cost(counts).seconds
-    with jit.job(seconds), Workers("densities", len(counts)) as workers, np.errstate(under="ignore"):
+    with (
+        jit.job(seconds),
+        Workers("densities", len(counts)) as workers,
+        np.errstate(under="ignore"),
+    ):
         totals = itertools.accumulate(counts, initial=0)
         tails = (_tails(ratios, logarithms, total, workers) for total in totals)
         for label, (lower, upper) in enumerate(itertools.pairwise(tails)):
@@ -100,7 +104,7 @@ def _tails(ratios: list[Ratio], logarithms: Floats, total: int, workers: Workers
 
 
 def _complement(chances: Floats) -> Floats:
-    high, error = _exact_sum(1.0, -chances[0])
+    high, error = exact_sum(1.0, -chances[0])
     return np.array([high, error - chances[1]])
 
 
@@ -174,31 +178,7 @@ def _alternating_sums(
     for term in range(coefficients.shape[1]):
         coefficient, coefficient_rest = coefficients[0, term], coefficients[1, term]
         for site in range(len(odds)):
-            difference, error = _exact_sum(coefficient, -high[site])
+            difference, error = exact_sum(coefficient, -high[site])
             difference_rest = error + coefficient_rest - low[site]
-            high[site], error = _exact_product(odds[site], difference)
+            high[site], error = exact_product(odds[site], difference)
             low[site] = error + odds[site] * difference_rest + odds_rest[site] * difference
-
-
-@helper
-def _exact_sum(a: Any, b: Any) -> tuple[Any, Any]:
-    """The rounded sum and its error (Knuth)."""
-    total = a + b
-    share = total - a
-    return total, (a - (total - share)) + (b - share)
-
-
-@helper
-def _exact_product(a: float, b: float) -> tuple[float, float]:
-    """The rounded product and its error (Dekker)."""
-    product = a * b
-    a_high, a_low = _halves(a)
-    b_high, b_low = _halves(b)
-    return product, a_high * b_high - product + a_high * b_low + a_low * b_high + a_low * b_low
-
-
-@helper
-def _halves(value: float) -> tuple[float, float]:
-    scaled = _SPLITTER * value
-    high = scaled - (scaled - value)
-    return high, value - high
