@@ -1,6 +1,7 @@
 """Traces of words in X_1 = I + δ, X_2 = α and X_∞ = I + ε, by normal ordering.
 
-By the relations (2.1) of Martin's paper, a product with k factors α is a combination of the δ^i α^k ε^j:
+By the relations (2.1) of Martin's paper, a product with k factors α is a combination of the
+δ^i α^k ε^j:
 
     δ^i α^k ε^j · α = q^j δ^i α^(k+1) ε^j
     δ^i α^k ε^j · δ = q^(j+k) δ^(i+1) α^k ε^j + (1 − q^j) δ^i α^k ε^(j−1)
@@ -66,7 +67,8 @@ def word_seconds(counts: Counts) -> float:
 def word_cost(counts: Counts) -> Cost:
     sites = sum(counts)
     rule = 4 * (2 * _reach(counts) + counts[1]) * timings.PYTHON_STEP
-    seconds = word_seconds(counts) + rule + 5 * timings.ARRAY_CALL
+    # The largest i and j grow site by site, so a third of the square is in use on average.
+    seconds = word_seconds(counts) / 3 + rule + 5 * timings.ARRAY_CALL
     return Cost(seconds, 16 * (_reach(counts) + 2) ** 2 + 400 * sites)
 
 

@@ -1,7 +1,7 @@
 """A few sites of a small ring with site weights, summed from the law of the whole ring."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -19,17 +19,28 @@ def table(job: Job, sites: Sequence[int]) -> Route:
     """The joint law of these distinct sites, with an axis for each."""
     shape = (len(job.ring.counts),) * len(sites)
 
-    def run() -> Array:
-        whole = methods.distribution("transfer", job)
-        law = np.zeros(math.prod(shape), object if job.exact else float)
-        for words in _batches(job):
-            cells = np.ravel_multi_index(tuple(words[:, sites].T), shape)
-            _add_by_cell(law, cells, whole.values[whole.layout.slots(words)])
-        if job.exact:
-            law = law * Fraction(1, whole.denominator)
-        return law.reshape(shape)
+    def cells(words: Array) -> Array:
+        return np.asarray(np.ravel_multi_index(tuple(words[:, sites].T), shape))
 
-    return Route(_cost(job, len(sites)), run)
+    return Route(_cost(job, len(sites)), lambda: _law(job, cells, math.prod(shape)).reshape(shape))
+
+
+def pattern(job: Job, labels: dict[int, int]) -> Route:
+    """The probability that these sites hold these labels."""
+
+    def matches(words: Array) -> Array:
+        return np.asarray((words[:, list(labels)] == list(labels.values())).all(axis=1), int)
+
+    return Route(_cost(job, len(labels)), lambda: _law(job, matches, 2)[1])
+
+
+def _law(job: Job, cells: Callable[[Array], Array], size: int) -> Array:
+    """The probability of each cell, given the function from a batch of words to their cells."""
+    whole = methods.distribution("transfer", job)
+    law = np.zeros(size, object if job.exact else float)
+    for words in _batches(job):
+        _add_by_cell(law, cells(words), whole.values[whole.layout.slots(words)])
+    return law * np.array(Fraction(1, whole.denominator)) if job.exact else law
 
 
 def _batches(job: Job) -> Iterator[Array]:

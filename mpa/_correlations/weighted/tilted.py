@@ -10,7 +10,8 @@ for any z. If z makes K typical, only some √L terms count. For a light site, w
 them is large. A heavy site is a light one for the weights 1/x and the complement of the set.
 
 The density of a rare type is a difference that can lose a factor L. So P is found in integers, and
-the series is summed in pairs of floats, which hold 32 digits. `densities.of_site` is the plain twin.
+the series is summed in pairs of floats, which hold 32 digits. The plain twin is
+`densities.of_site`.
 """
 
 import itertools

@@ -5,8 +5,8 @@ leaves I + δ/x, α and I + xε. The word's weight is then at least 1, and a sit
 the coefficients by at most 1 + 1/x, 1 or 1 + x. So a coefficient can be dropped if it would stay
 negligible even with the *gain* of all the sites to come.
 
-That leaves few rows i: a δ that joins the δ^i has passed every α before it, at the price q for each.
-The word is first turned so that the α come as early as they can.
+That leaves few rows i: a δ that joins the δ^i has passed every α before it, at the price q for
+each. The word is first turned so that the α come as early as they can.
 """
 
 import math
@@ -135,7 +135,7 @@ def _turned(ring: Plain, word: Array, factors: Floats) -> tuple[_Sites, float]:
 def _multiply(
     sites: _Sites, first: int, stop: int, powers: Floats, gaps: Floats, state: _State
 ) -> None:
-    """Take in the sites range(first, stop), in place. A row reads only itself and the one before."""
+    """Take in the sites range(first, stop), in place. A row reads itself and the one before."""
     for site in range(first, stop):
         label, factor = sites.labels[site], get(sites.factors, site)
         if label == 1:
