@@ -21,3 +21,7 @@ ORDERING_LONG_TERM = 6e-9  # the same in long floats
 ORDERING_SPREAD = 2.5  # no time, but the largest layer of any word over that of a sample
 LONG_WORD_STATE = 3e-9  # a coefficient of a long word of two types, at one site
 LONG_FLOAT_PACKING = 6e-6  # a decimal that is made a long float
+ORDERING_FRACTION_VISIT = 3e-6  # ORDERING_VISIT in plain Python
+ORDERING_FRACTION_TERM = 1.5e-6  # ORDERING_TERM in plain Python, without its arithmetic
+ORDERING_BITS_SHARE = 0.05  # no time, but the length of a coefficient over that of the denominator
+ORDERING_BLOCK_BYTES = 40  # an oscillator or a line in the description of a block

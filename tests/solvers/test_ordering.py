@@ -11,7 +11,9 @@ import mpa
 from mpa._numbers.arithmetic import precise
 from mpa._solvers import ordering, two_types
 from mpa._solvers.job import Job
-from mpa._solvers.ordering import layers, long_floats, long_word, plain, product
+from mpa._solvers.ordering import layers, long_floats, long_word, plain
+from mpa._solvers.ordering.plan import Plan
+from mpa._solvers.ordering.product import Product
 from mpa._states import formulas
 from mpa._states.system import Plain
 
@@ -123,7 +125,7 @@ def test_a_long_weighted_word_agrees_with_the_product(orders):
         shuffled(counts),
     )
     found = long_word.weight(job.ring, word, formulas.balanced(job.weights), 1.0)
-    assert abs(found / product.Product(job).weight(word) - 1) < 1e-13
+    assert abs(found / Product(Plan(job)).weight(word) - 1) < 1e-13
 
 
 def test_equal_weights_on_a_thousand_sites():
@@ -160,6 +162,15 @@ def test_free_sites_sum_over_their_labels():
     law = reference.stationary((1, 2, 1), 6, Fraction(1, 3))
     job = Job(Plain((1, 2, 1, 2), Fraction(1, 3)), exact=True)
     assert ordering.pattern(job, {1: 3, 4: 1}) == reference.marginal(law, [1, 4])[4, 2]
+
+
+@pytest.mark.parametrize("q", [Fraction(0), Fraction(2, 3), Fraction(1)])
+@pytest.mark.parametrize("orders", [1, 30])
+def test_a_run_of_free_sites_at_once_and_one_by_one(q, orders):
+    job = Job(Plain((9, 6, 11), q), weights=powers_of_ten(26, orders))
+    word = np.array([-1] * 19 + [2, -1, 0, -1, -1, 1, 0])
+    at_once, one_by_one = (Product(Plan(job, 22, skipped)).weight(word) for skipped in (19, 0))
+    assert abs(at_once / one_by_one - 1) < 1e-14
 
 
 @pytest.mark.parametrize("counts", [(30, 20, 25), (6, 5, 6, 7), (2, 2, 2, 2, 2)])

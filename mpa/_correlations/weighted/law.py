@@ -83,7 +83,7 @@ def _pattern_routes(job: Job, labels: dict[int, int]) -> list[Route]:
     if job.ring.types == 1:
         routes = [Route(one_type.cost(job), lambda: one_type.probability(job, labels))]
     else:
-        cost = ordering.pattern_cost(job, len(labels))
+        cost = ordering.pattern_cost(job, labels)
         routes = [Route(cost, lambda: ordering.pattern(job, labels))]
         routes.append(enumerated.pattern(job, labels))
     if len(labels) == 1:
@@ -139,6 +139,7 @@ def _word_by_word(job: Job, sites: list[int]) -> Route:
         values = list(map(probability, itertools.product(*map(range, shape))))
         return np.array(values, object if job.exact else float).reshape(shape)
 
-    each = one_type.cost(job) if job.ring.types == 1 else ordering.pattern_cost(job, len(sites))
+    example = dict.fromkeys(sites, 0)
+    each = one_type.cost(job) if job.ring.types == 1 else ordering.pattern_cost(job, example)
     words = float(len(counts)) ** len(sites)
     return Route(Cost(words * each.seconds, each.memory + words * timings.FRACTION_BYTES), run)

@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -21,8 +21,10 @@ from mpa._runtime import timings
 from mpa._runtime.budget import Cost
 from mpa._solvers import truncation, two_types
 from mpa._solvers.job import Evaluator, Job, Probability
-from mpa._solvers.ordering import long_word, product
-from mpa._solvers.ordering.layers import FREE
+from mpa._solvers.ordering import long_word
+from mpa._solvers.ordering.plan import MOST_TYPES, Plan, log_weights
+from mpa._solvers.ordering.product import Product
+from mpa._solvers.ordering.terms import FREE
 from mpa._states import formulas
 from mpa._states.system import Counts, Plain
 
@@ -41,7 +43,7 @@ def _is_mirrored(counts: Counts) -> bool:
     def states(counts: Counts) -> float:
         return math.prod(part.customers + 1.0 for part in formulas.oscillators(counts))
 
-    return len(counts) <= product.MOST_TYPES + 1 and states(counts[::-1]) < states(counts)
+    return len(counts) <= MOST_TYPES + 1 and states(counts[::-1]) < states(counts)
 
 
 def _easier(job: Job) -> Job:
@@ -66,8 +68,8 @@ def _word_cost(job: Job) -> Cost:
     if route == "short word":
         return two_types.word_cost(job.ring.counts)
     if route == "long word":
-        return long_word.cost(job.ring, product.log_weights(job))
-    return product.cost(_easier(job))
+        return long_word.cost(job.ring, log_weights(job))
+    return Plan(_easier(job)).cost
 
 
 def _with_placements(job: Job, each: Cost, words: float) -> Cost:
@@ -90,14 +92,14 @@ def kernel_seconds(job: Job) -> float:
         return two_types.word_seconds(job.ring.counts)
     if route == "one type" or job.exact:
         return 0.0
-    return _word_cost(job).seconds if route == "long word" else product.kernel_seconds(_easier(job))
+    return _word_cost(job).seconds if route == "long word" else Plan(_easier(job)).kernel_seconds
 
 
 def _weigher(job: Job) -> Callable[[Array], Probability]:
     """The function from a word to its probability times the placements."""
     route = _route(job)
     if route == "product":
-        return product.Product(job).weight
+        return Product(Plan(job)).weight
     if route == "short word":
         return lambda word: two_types.weight(job.ring, word)
     if route == "long word":
@@ -119,33 +121,45 @@ def _one_type(job: Job) -> Callable[[Array], Probability]:
     return lambda word: Decimal(decimals[word == 0].prod())
 
 
-def _evaluator(job: Job, weigher: Callable[[Job], Callable[[Array], Probability]]) -> Evaluator:
-    easier = _easier(job)
-    weigh = weigher(easier)
+def _divided(job: Job, weigh: Callable[[Array], Probability]) -> Evaluator:
+    """The function from a word to its probability, given that to its weight."""
+    count = formulas.placements if job.exact else formulas.decimal_placements
     with precise():
-        count = formulas.placements if job.exact else formulas.decimal_placements
-        placements = count(easier.ring.counts, easier.weights)
+        placements: Any = count(job.ring.counts, job.weights)
 
     def evaluate(word: Array) -> Probability:
         with precise():
-            probability: Probability = weigh(_oriented(job, word)) / placements  # type: ignore[operator]
+            probability: Probability = weigh(word) / placements
         return probability
 
     return evaluate
 
 
 def evaluator(job: Job) -> Evaluator:
-    return _evaluator(job, _weigher)
+    easier = _easier(job)
+    evaluate = _divided(easier, _weigher(easier))
+    return lambda word: evaluate(_oriented(job, word))
 
 
-def pattern_cost(job: Job, fixed: int) -> Cost:
-    """Of `pattern`, with labels on so many sites."""
-    return _with_placements(job, product.cost(_easier(job), job.ring.sites - fixed), 1)
+def _pattern_plan(job: Job, labels: dict[int, int]) -> tuple[Plan, Array]:
+    """The plan for a pattern, and its word. That is turned to start with its longest free run."""
+    word = np.full(job.ring.sites, FREE)
+    word[list(labels)] = list(labels.values())
+    easier, word = _easier(job), _oriented(job, word)
+    fixed = np.flatnonzero(word != FREE)
+    runs = np.diff(fixed, append=fixed[0] + len(word)) - 1  # of free sites, after each fixed one
+    start = int(fixed[runs.argmax()]) + 1
+    weights = easier.weights and easier.weights[start:] + easier.weights[:start]
+    skipped = int(runs.max()) if job.ring.types == 2 else 0
+    plan = Plan(dataclasses.replace(easier, weights=weights), len(word) - len(fixed), skipped)
+    return plan, np.roll(word, -start)
+
+
+def pattern_cost(job: Job, labels: dict[int, int]) -> Cost:
+    return _with_placements(job, _pattern_plan(job, labels)[0].cost, 1)
 
 
 def pattern(job: Job, labels: dict[int, int]) -> Probability:
-    """The probability that these sites hold these labels, for two types or more."""
-    word = np.full(job.ring.sites, FREE)
-    word[list(labels)] = list(labels.values())
-    free = job.ring.sites - len(labels)
-    return _evaluator(job, lambda easier: product.Product(easier, free).weight)(word)
+    """The probability of labels that the counts allow on some sites, for two types or more."""
+    plan, word = _pattern_plan(job, labels)
+    return _divided(plan.job, Product(plan).weight)(word)

@@ -15,12 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mpa._numbers.arrays import Array, Integers
+from mpa._solvers.ordering.terms import FREE
 from mpa._states import formulas
 from mpa._states.system import Counts
 
-FREE = -1  # in place of a label, for a site that may hold any
-
-_SAMPLED_SITES = 8
+_SAMPLED_SITES = 10
 _SAMPLED_BLOCKS = 400
 
 
@@ -39,6 +38,7 @@ class Layer(NamedTuple):
     axes: Axes
     offsets: Integers  # where each block starts in the array of coefficients, and the last ends
     tallies: Integers  # [block, line]: the number of its tally
+    counted: Integers  # [tally, label]: the tallies of the last line, which holds the word
     origins: Integers  # [line, tally, label]: what that adds to the number of the block before
 
 
@@ -55,12 +55,15 @@ def _supplies(counts: Counts) -> list[Integers]:
 
 
 def layers(counts: Counts, labels: Array) -> Iterator[Layer]:
-    """The layer before the first site, and then the one after each site."""
+    """The layer before the last sites, which have these labels, and the one after each of them.
+
+    Any sites before them are free.
+    """
     supplies = _supplies(counts)
-    lines = [np.zeros((1, len(supply)), np.int64) for supply in supplies]
+    supplies[-1] -= np.bincount(labels[labels != FREE], minlength=len(counts))
+    lines = [_all_tallies(supply, sum(counts) - len(labels)) for supply in supplies]
     yield _layer(counts, lines, np.zeros((len(lines), 1, len(counts)), np.int64))
     allowed = [np.arange(len(supply)) for supply in supplies]
-    supplies[-1] -= np.bincount(labels[labels != FREE], minlength=len(counts))
     for label in labels.tolist():
         allowed[-1] = np.arange(len(counts)) if label == FREE else np.array([label])
         if label != FREE:
@@ -69,6 +72,18 @@ def layers(counts: Counts, labels: Array) -> Iterator[Layer]:
         origins = _origins([len(line) for line in lines], [before for _, before in steps])
         lines = [tallies for tallies, _ in steps]
         yield _layer(counts, lines, origins)
+
+
+def _bounds(supply: Integers, sites: int) -> tuple[Integers, Integers]:
+    """The least and the most times that each label of a line can occur on so many sites."""
+    return np.maximum(0, supply - (supply.sum() - sites)), np.minimum(supply, sites)
+
+
+def _all_tallies(supply: Integers, sites: int) -> Integers:
+    least, most = _bounds(supply, sites)
+    particles = least[:-1] + np.indices(most[:-1] + 1 - least[:-1]).reshape(len(least) - 1, -1).T
+    holes = sites - particles.sum(axis=1)
+    return np.column_stack([particles, holes])[(least[-1] <= holes) & (holes <= most[-1])]
 
 
 def _step(tallies: Integers, allowed: Integers, supply: Integers) -> tuple[Integers, Integers]:
@@ -98,7 +113,7 @@ def _layer(counts: Counts, lines: list[Integers], origins: Integers) -> Layer:
     numbers = np.indices([len(line) for line in lines]).reshape(len(lines), -1)
     axes = _axes(counts, lines, numbers)
     offsets = np.concatenate([[0], np.cumsum(axes.length.prod(axis=1))])
-    return Layer(axes, offsets, np.ascontiguousarray(numbers.T), origins)
+    return Layer(axes, offsets, np.ascontiguousarray(numbers.T), lines[-1], origins)
 
 
 def _axes(counts: Counts, lines: Sequence[Integers], numbers: Integers) -> Axes:
@@ -122,14 +137,19 @@ def _axes(counts: Counts, lines: Sequence[Integers], numbers: Integers) -> Axes:
 
 
 @functools.lru_cache(maxsize=64)
-def sizes(counts: Counts, free: int) -> list[Size]:
-    """Estimates for layers at even steps round a ring with so many free sites, from a sample."""
-    sites, rng = sum(counts), np.random.default_rng(0)
+def sizes(counts: Counts, free: int, skipped: int = 0) -> list[Size]:
+    """Estimates from a sample, for layers at even steps after the sites that are skipped.
+
+    `free` counts all sites without a label, those that are skipped among them.
+    """
+    sites = sum(counts)
+    rng = np.random.default_rng(0)
     found = []
-    for step in range(1, _SAMPLED_SITES + 1):
-        site = sites * step // (_SAMPLED_SITES + 1)
+    for step in range(_SAMPLED_SITES):
+        site = skipped + (sites - skipped) * step // _SAMPLED_SITES
         lines, amounts = zip(*(_sample(each, site, rng) for each in _supplies(counts)), strict=True)
-        words = min(amounts[-1], (min(free, site) + 1.0) ** (len(counts) - 1))
+        choices = min(free, site, sites - site) + 1.0  # for each label of the word
+        words = min(amounts[-1], choices ** (len(counts) - 1))
         blocks = math.prod(amounts[:-1]) * words
         numbers = np.array([rng.integers(len(line), size=_SAMPLED_BLOCKS) for line in lines])
         lengths = _axes(counts, lines, numbers).length.astype(float)
@@ -139,8 +159,7 @@ def sizes(counts: Counts, free: int) -> list[Size]:
 
 def _sample(supply: Integers, site: int, rng: "np.random.Generator") -> tuple[Integers, float]:
     """Some uniform tallies of a line after so many sites, and about how many there are."""
-    least = np.maximum(0, supply - (supply.sum() - site))
-    most = np.minimum(supply, site)
+    least, most = _bounds(supply, site)
     tallies = rng.integers(least, most + 1, (_SAMPLED_BLOCKS, len(supply)))
     # One tally is sure to be right: each label has its least, and then they are filled in turn.
     filled = np.minimum(np.cumsum(most - least), site - least.sum())

@@ -45,6 +45,12 @@ def unpack(array: Floats) -> list[Decimal]:
     ]
 
 
+def nearest(array: Floats) -> Floats:
+    """Long floats as ordinary ones, which must not be too large."""
+    with np.errstate(under="ignore"):
+        return np.asarray(np.ldexp(array[:, 0] + array[:, 1], BITS * array[:, 2].astype(np.int64)))
+
+
 @helper
 def exact_sum(a: Any, b: Any) -> tuple[Any, Any]:
     """The rounded sum of two floats and its error (Knuth)."""

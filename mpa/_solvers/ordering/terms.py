@@ -15,6 +15,8 @@ import numpy as np
 from mpa._algebra import operators
 from mpa._numbers.arrays import Integers
 
+FREE = -1  # in place of a label, for a site that may hold any
+
 # The moves of one oscillator, with their factors. An ε raises j, but the tallies see to that.
 KEEP = 0  # 1
 ALPHA = 1  # q^j
@@ -30,6 +32,7 @@ class Terms(NamedTuple):
     labels: Integers  # [term, line]; the hole of line n is n + 1
     moves: Integers  # [term, oscillator]
     occupied: Integers  # the lines with a particle, each of which brings the site's weight
+    columns: int  # how many columns the terms come from
 
 
 def columns(types: int, label: int) -> Iterator[tuple[list[int], list[str]]]:
@@ -45,13 +48,14 @@ def columns(types: int, label: int) -> Iterator[tuple[list[int], list[str]]]:
 
 
 @functools.cache
-def of_labels(types: int, labels: tuple[int, ...]) -> Terms:
-    """The terms of a site that holds one of these labels."""
+def of_site(types: int, label: int) -> Terms:
+    """The terms of a site that holds this label, or is `FREE`."""
+    labels = range(types + 1) if label == FREE else [label]
+    found = [column for each in labels for column in columns(types, each)]
     rows = [
         (column, moves)
-        for label in labels
-        for column, names in columns(types, label)
+        for column, names in found
         for moves in itertools.product(*(_MOVES[name] for name in names))
     ]
-    all_labels, all_moves = (np.array(each, np.int64) for each in zip(*rows, strict=True))
-    return Terms(all_labels, all_moves, (all_labels <= np.arange(types)).sum(axis=1))
+    by_line, moves = (np.array(each, np.int64) for each in zip(*rows, strict=True))
+    return Terms(by_line, moves, (by_line <= np.arange(types)).sum(axis=1), len(found))
