@@ -65,15 +65,26 @@ class WeightedRing(RingBase):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Array:
-        """D[i, a−1] = P(η_i = a), in closed form. It does not depend on q.
+        """The chance of each label on each site. It does not depend on q.
 
-        It has a last column for the holes only if the ring has holes.
+        Returns
+        -------
+        array
+            D[i, a−1] = P(η_i = a), with a small relative error also for a rare label. It has a
+            last column for the holes only if the ring has holes.
+
+        Examples
+        --------
+        >>> WeightedRing([1], [1, 3], q=0).densities().tolist()
+        [[0.25, 0.75], [0.75, 0.25]]
         """
-        frame, exact = self._frame, inputs.flag(exact, "exact")
+        frame = self._frame
+        exact = inputs.flag(exact, "exact")
         weights = [x.require_exact("weight") if exact else x.value for x in frame.weights]
-        counts = (*self.counts, self.sites - sum(self.counts))[: frame.hole - frame.is_full]
-        cost, job = densities.cost(counts, weights, exact), f"The densities of counts {frame}"
-        Budget(max_memory, max_seconds).require(cost, job, "use sample()")
+        counts = tuple(frame.all_counts[: self._lattice.axis_length].tolist())
+        cost = densities.cost(counts, weights, exact)
+        budget = Budget(max_memory, max_seconds)
+        budget.require(cost, f"The densities of counts {frame}", f"use {spelling.call('sample')}")
         return densities.by_site(counts, weights, exact)
 
     def profile(
@@ -121,6 +132,7 @@ class WeightedRing(RingBase):
         return discipline
 
     def _for_logarithms(self, word: Words, method: str, job: Job) -> Array:
+        """Decimals never underflow. A table of floats that may have is made again in fractions."""
         values = self._values(word, method, job)
         if values.dtype == object or np.all(values >= LEAST_ACCURATE):
             return values

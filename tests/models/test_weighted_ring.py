@@ -106,7 +106,7 @@ def test_a_logarithm_below_the_range_of_floats(method):
     ring = mpa.WeightedRing([1, 1], ["1e-200", 1, "1e200"], q=0.5)
     assert ring.probability("12.", method=method) == 0
     expected = -math.log(1.5) - 400 * math.log(10)
-    assert ring.log_probability("12.", method=method) == pytest.approx(expected, rel=1e-14)
+    assert ring.log_probability("12.", method=method) == pytest.approx(expected, rel=1e-14, abs=0)
 
 
 def test_one_word_of_a_long_ring():
@@ -126,7 +126,7 @@ def test_traces_of_the_site_matrices():
 
     law = mpa.WeightedRing([1, 1, 1], weights, q=q).distribution()
     ratios = [trace(word) / law[word] for word in [(1, 2, 3, 4), (4, 1, 2, 3), (3, 2, 4, 1)]]
-    assert ratios == pytest.approx([ratios[0]] * 3, rel=1e-12)
+    assert ratios == pytest.approx([ratios[0]] * 3, rel=1e-12, abs=0)
     assert mpa.site_matrices(2, "1/3", 3, x="2/5", exact=True)[1][0, 0] == Fraction(4, 25)
     with pytest.raises(ValueError, match="x must be positive"):
         mpa.site_matrices(2, 0.3, 3, x=0)
@@ -254,6 +254,29 @@ def test_densities_keep_their_digits_under_any_weights():
     assert_allclose(ring.densities(), ring.densities(exact=True).astype(float), rtol=1e-15)
     with pytest.raises(ValueError, match="rates to be floats"):
         mpa.WeightedRing([1], ["1e-320", 1], q=0.5).generator()
+
+
+@pytest.mark.parametrize("method", ["auto", *EXACT])
+@pytest.mark.parametrize(
+    ("counts", "weights"),
+    [
+        ([2], [1e-100, 1e100, 1]),
+        ([1, 1], [1e-30, 3e31, 0.7]),
+        ([1, 1, 1], [1e-50, 7e50, 3e20, 0.1]),
+    ],
+)
+def test_a_word_that_is_all_but_certain(counts, weights, method):
+    ring = mpa.WeightedRing(counts, weights, q=1e-9)
+    word = ring.densities().argmax(axis=1) + 1
+    assert -1e-14 < ring.log_probability(word, method=method) <= 0
+    for value in ring.probability(word, method=method), ring.marginal(word), ring.window(2).max():
+        assert 1 - 1e-14 < value <= 1
+
+
+@pytest.mark.parametrize("extreme", [1e-300, 1e300])
+def test_the_generator_takes_the_weights_that_its_refusal_names(extreme):
+    rates = mpa.WeightedRing([1, 1], [extreme, 1, 1], q=0.5).generator().toarray()
+    assert rates[0, 0] == pytest.approx(-1 / extreme - 1, rel=1e-15, abs=0)
 
 
 def test_the_command_line(command):

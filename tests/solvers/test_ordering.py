@@ -25,7 +25,7 @@ def log(fraction):
 
 
 @pytest.mark.parametrize(
-    ("counts", "sites"), [((333, 333), 1000), ((900, 1), 2500), ((8, 7, 8), 30), ((2,) * 4, 12)]
+    ("counts", "sites"), [((333, 333), 1000), ((900, 1), 2500), ((10,) * 3, 40), ((2,) * 4, 12)]
 )
 def test_extreme_words_at_zero(counts, sites):
     ring, word = mpa.Ring(counts, sites, q=0), reference.sorted_word(counts, sites)

@@ -13,6 +13,7 @@ from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers
 from mpa._solvers import methods
 from mpa._solvers.job import Job, stored_batches
+from mpa._states import enumeration
 
 
 def table(job: Job, sites: Sequence[int]) -> Route:
@@ -65,4 +66,6 @@ def _cost(job: Job, sites: int) -> Cost:
     each += (sites + 4) * timings.FRESH_ENTRY
     if job.exact:
         each += timings.INTEGER_ENTRY + job.bits * timings.INTEGER_BIT
-    return Cost(solving.seconds + job.stored * each, solving.memory)
+    batch = min(job.stored, enumeration.batch_size(job.ring.sites))
+    memory = solving.memory + batch * (job.ring.sites + sites + 8 * 6)  # six numbers for each word
+    return Cost(solving.seconds + job.stored * each, memory)

@@ -16,6 +16,8 @@ from mpa._correlations import marginals, merging
 from mpa._correlations.merging import Route
 from mpa._correlations.weighted import densities, enumerated, one_type, two_sites
 from mpa._correlations.weighted.two_sites import Request
+from mpa._correlations.window import costs as window_costs
+from mpa._correlations.window import weighted as windows
 from mpa._numbers.arrays import Array
 from mpa._runtime import timings
 from mpa._runtime.budget import Cost
@@ -86,6 +88,7 @@ def _pattern_routes(job: Job, labels: dict[int, int]) -> list[Route]:
         cost = ordering.pattern_cost(job, labels)
         routes = [Route(cost, lambda: ordering.pattern(job, labels))]
         routes.append(enumerated.pattern(job, labels))
+    routes += _by_window(job, labels)
     if len(labels) == 1:
         routes.append(_entry(_densities(job), *labels.items()))
     elif len(labels) == 2 and not _are_neighbours(job, *labels):
@@ -94,6 +97,18 @@ def _pattern_routes(job: Job, labels: dict[int, int]) -> list[Route]:
         word = np.array([labels[site] for site in range(len(labels))])
         routes.append(Route(ordering.cost(job, 1), lambda: ordering.evaluator(job)(word)))
     return routes
+
+
+def _by_window(job: Job, labels: dict[int, int]) -> list[Route]:
+    """The route through the polynomial of a window, if the sites lie in one."""
+    ring, weights = job.ring, job.weights
+    assert weights is not None
+    start, turned = marginals.on_shortest_arc(labels, ring.sites)
+    if max(turned) >= window_costs.WIDEST:
+        return []
+    word = [turned.get(site) for site in range(max(turned) + 1)]
+    cost = windows.word_cost(ring, weights, word, job.exact)
+    return [Route(cost, lambda: windows.probability(ring, weights, start, word, job.exact))]
 
 
 def _are_neighbours(job: Job, first: int, second: int) -> bool:
@@ -114,7 +129,14 @@ def _window_routes(job: Job, start: int, width: int) -> list[Route]:
         certain = np.full((1,) * width, Fraction(1) if job.exact else 1.0)
         return [Route(Cost(0, 0), lambda: certain)]
     sites = [(start + offset) % job.ring.sites for offset in range(width)]
-    routes = [enumerated.table(job, sites), _word_by_word(job, sites)]
+    ring, weights = job.ring, job.weights
+    assert weights is not None
+    cost = windows.table_cost(ring, weights, width, job.exact)
+    routes = [
+        Route(cost, lambda: windows.table(ring, weights, start, width, job.exact)),
+        enumerated.table(job, sites),
+        _word_by_word(job, sites),
+    ]
     if width == 2:
         labels = range(len(job.ring.counts))
         request = Request(job, start, [1], labels, labels)

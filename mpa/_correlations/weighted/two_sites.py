@@ -114,10 +114,10 @@ def _sweep(request: Request, arithmetic: Arithmetic) -> Iterator[tuple[int, _Joi
 
         is_possible = np.array(counts)[request.columns] > is_same
         corners = _Corners(request, whole, "integers" if job.exact else arithmetic)
-        near = symmetric.prefixes(others, [distance - 1 for distance in apart], workers)
-        far = symmetric.suffixes(others, apart, workers)
-        for distance, *arcs in zip(apart, near, far, strict=True):
-            table = corners.over(*arcs, workers) * first * weights[distance]
+        nears = symmetric.prefixes(others, [distance - 1 for distance in apart], workers)
+        fars = symmetric.suffixes(others, apart, workers)
+        for distance, near, far in zip(apart, nears, fars, strict=True):
+            table = corners.over(near, far, workers) * first * weights[distance]
             there = np.array(densities.of_site(weights[distance], ratios, counts))[request.columns]
             law = np.outer(here, there) + np.diff(np.diff(table, axis=0), axis=1)
             error = 0 if job.exact else _error(table)

@@ -23,7 +23,7 @@ class Factors(NamedTuple):
 class Walk(NamedTuple):
     """For each axis, how one term runs through a block. The kernel fills it in."""
 
-    count: Integers  # of the i that lie in both blocks
+    length: Integers  # the number of the i that lie in both blocks
     place: Integers  # in the factors, for the first of them
     old_stride: Integers
     new_stride: Integers
@@ -84,7 +84,7 @@ def _align(
         count = max(0, min(old_least + old_length, new_least + new_length) - least)
         j = least + old.axes.waiting[origin, axis]
         k = old.axes.alphas[origin, axis] if move == PASS else 0
-        walk.count[axis] = count
+        walk.length[axis] = count
         walk.place[axis] = factors.starts[move] + j + k
         walk.old_stride[axis], walk.new_stride[axis] = old_stride, new_stride
         source += (least - old_least) * old_stride
@@ -100,11 +100,11 @@ def _add_row(
     weight: Any, factors: Array, state: Array, source: int, result: Array, target: int, walk: Walk
 ) -> None:
     """Add the coefficients along the last axis, with the others where the cursor stands."""
-    last = len(walk.count) - 1
+    last = len(walk.length) - 1
     for axis in range(last):
         weight = times(weight, get(factors, walk.place[axis] + walk.cursor[axis]))
     place = walk.place[last]
-    for i in range(walk.count[last]):
+    for i in range(walk.length[last]):
         term = times(times(weight, get(factors, place + i)), get(state, source + i))
         put(result, target + i, plus(get(result, target + i), term))
 
@@ -112,8 +112,8 @@ def _add_row(
 @helper
 def _next_row(source: int, target: int, walk: Walk) -> tuple[int, int]:
     """Move the cursor on like an odometer, which is back at 0 after the last row."""
-    for axis in range(len(walk.count) - 2, -1, -1):
-        if walk.cursor[axis] + 1 < walk.count[axis]:
+    for axis in range(len(walk.length) - 2, -1, -1):
+        if walk.cursor[axis] + 1 < walk.length[axis]:
             walk.cursor[axis] += 1
             return source + walk.old_stride[axis], target + walk.new_stride[axis]
         source -= walk.cursor[axis] * walk.old_stride[axis]

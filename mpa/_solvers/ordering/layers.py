@@ -81,7 +81,8 @@ def _bounds(supply: Integers, sites: int) -> tuple[Integers, Integers]:
 
 def _all_tallies(supply: Integers, sites: int) -> Integers:
     least, most = _bounds(supply, sites)
-    particles = least[:-1] + np.indices(most[:-1] + 1 - least[:-1]).reshape(len(least) - 1, -1).T
+    choices = (most + 1 - least)[:-1].tolist()
+    particles = least[:-1] + np.indices(choices).reshape(len(choices), -1).T
     holes = sites - particles.sum(axis=1)
     return np.column_stack([particles, holes])[(least[-1] <= holes) & (holes <= most[-1])]
 

@@ -74,7 +74,7 @@ def cost(ring: Plain, log_weights: Sequence[float]) -> Cost:
     columns = _depth(ring.q, gain, twos / holes, reach) + 2
     seconds = ring.sites * (rows + 1) * (columns + 2) * timings_weighted.LONG_WORD_STATE
     seconds += (3 * reach + len(log_weights)) * timings_weighted.LONG_FLOAT_PACKING
-    seconds += twos * 2 * timings.DECIMAL_STEP
+    seconds += twos * 2 * timings.DECIMAL_STEP + ring.sites * 10 * timings.FRESH_ENTRY
     memory = 24.0 * rows * (reach + 2) + 100 * ring.sites
     memory += (twos + 3 * reach + len(log_weights)) * 3 * timings_weighted.DECIMAL_BYTES
     return Cost(seconds, memory)

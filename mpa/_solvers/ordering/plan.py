@@ -112,7 +112,9 @@ class Plan:
         planning += described.mean() * timings_weighted.ORDERING_BLOCK
         size = self._number_bytes
         layer = size * coefficients + timings_weighted.ORDERING_BLOCK_BYTES * described
-        memory = 2 * layer.max() * timings_weighted.ORDERING_SPREAD
+        # The sample takes the word's tallies at random, but labels that are fixed can be worse.
+        fixed = 1 - self.free / self.job.ring.sites
+        memory = 2 * layer.max() * timings_weighted.ORDERING_SPREAD ** max(fixed, 1 / 3)
         memory += self._outside_entries * max(size, _LONG_FLOAT_BYTES)
         memory += self.job.ring.sites * 4.0 * timings_weighted.DECIMAL_BYTES
         seconds = self.steps * planning + self.kernel_seconds

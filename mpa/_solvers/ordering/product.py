@@ -38,9 +38,10 @@ class Product:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.job = job = plan.job
-        self.weights: Sequence[Fraction | int] = [1] * job.ring.sites
+        self.weights: Sequence[Any] = [1] * job.ring.sites
         if job.weights is not None:
-            self.weights = (formulas.whole_weights if job.exact else formulas.balanced)(job.weights)
+            scaled: Any = formulas.whole_weights if job.exact else formulas.balanced
+            self.weights = scaled(job.weights)
         parts = list(formulas.oscillators(job.ring.counts))
         with precise():
             q = self._scalar(job.ring.q)
