@@ -252,7 +252,7 @@ def test_other_refusals():
 def test_densities_keep_their_digits_under_any_weights():
     ring = mpa.WeightedRing([1, 1], [1, 10**40, 3, 10**90], q=0.5)
     assert_allclose(ring.densities(), ring.densities(exact=True).astype(float), rtol=1e-15)
-    with pytest.raises(ValueError, match="rates to be floats"):
+    with pytest.raises(ValueError, match="held in floats"):
         mpa.WeightedRing([1], ["1e-320", 1], q=0.5).generator()
 
 
