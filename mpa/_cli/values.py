@@ -7,7 +7,7 @@ from typing import TypeVar
 
 Entry = TypeVar("Entry")
 
-_MOST_ENTRIES = 10**7  # a longer list could not even be refused quickly
+_MOST_ENTRIES = 10**8
 
 
 def _runs(text: str) -> list[tuple[str, int]]:

@@ -173,6 +173,8 @@ def _must_load(cost: Cost, job: Job) -> bool:
     """Whether choosing this method means a wait for numba or SciPy that another one would spare."""
     if cost.method == "transfer":
         return jit.worth_compiling(cost.seconds * timings.TRANSFER_KERNEL_RATIO)
+    if cost.method == "ordering" and _solver("ordering", job) is not _UNIFORM:
+        return math.isfinite(cost.seconds) and jit.worth_compiling(ordering.kernel_seconds(job))
     return cost.method == "sparse" and job.dim is None
 
 

@@ -22,7 +22,7 @@ TOO_LARGE = [
     "Ring([1] * 9, q=0.5).diagrams()",
     "Ring([1, 1], 10**12, q=0.5).sample()",
     "Ring([1] * 10**5, q=0.5).correlation(1)",
-    "Ring([10**6, 1, 10**6], q=0.5).profile(2)",
+    "Ring([10**11, 1, 10**11], q=0.5).profile(2)",
     "Ring([1] * 1000, q=0.5).window(4)",
     "rational_marginal('123', [10**8] * 4)",
     "Ring([20] * 5, q=0.5).marginal('12345')",

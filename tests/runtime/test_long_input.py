@@ -24,7 +24,7 @@ def test_a_repeated_weight_is_read_once(command, monkeypatch):
 
 def test_a_list_past_the_limit_is_never_written_out(command):
     outcome = command("distribution --counts 1,1 --weights 1x99999999999 --q .3")
-    assert "at most 10,000,000 entries" in outcome.err
+    assert "at most 100,000,000 entries" in outcome.err
     with pytest.raises(mpa.TooLargeError, match="weights is too long"):
         mpa.WeightedRing([1], range(1, 10**30), q=0)
 

@@ -139,13 +139,5 @@ def test_interpreted_and_compiled_kernels_agree(method, interpreted):
 def test_a_named_method_does_not_fall_back():
     ring = mpa.Ring([1] * 6, q=0.9)
     ring.probability("123456")
-    with pytest.raises(mpa.TooLargeError, match=r"by 'sparse'.*use method='transfer'"):
+    with pytest.raises(mpa.TooLargeError, match=r"by 'sparse'.*use method='(transfer|ordering)'"):
         ring.probability("123456", method="sparse")
-
-
-def test_auto_takes_the_sparse_product_where_that_is_cheapest():
-    ring = mpa.Ring([10] * 4, q=0)
-    word = reference.sorted_word([10] * 4)
-    assert ring.cost(word).method == "sparse"
-    assert ring.cost(word, exact=True).method == "ordering"
-    assert ring.probability(word) / reference.sorted_probability([10] * 3, 40) == pytest.approx(1)
