@@ -13,6 +13,7 @@ from mpa._cli import flags, output, reading
 from mpa._numbers.arrays import Array
 from mpa._reading import inputs, mixed, rows
 from mpa._reading.formats.sources import Use
+from mpa._reading.gathered import Rows
 from mpa._reading.options import checked
 from mpa._runtime import timings_reader
 from mpa._runtime.budget import Budget
@@ -44,7 +45,7 @@ def probability(options: Namespace) -> int:
     return 0
 
 
-def _read(options: Namespace, budget: Budget) -> rows.Rows:
+def _read(options: Namespace, budget: Budget) -> Rows:
     said = checked(**reading.keywords(options, reading.HOW))
     with reading.printing_notes():
         found = rows.read(options.file, budget, said, Use(row_seconds=timings_reader.PRINTED_ROW))

@@ -11,7 +11,7 @@ import numpy as np
 
 from mpa._numbers.arrays import Array
 from mpa._reading import words
-from mpa._reading.rows import Rows
+from mpa._reading.gathered import Rows
 from mpa._runtime import timings_reader
 from mpa._runtime.budget import Budget, Cost
 

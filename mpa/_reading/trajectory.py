@@ -9,7 +9,8 @@ from mpa._numbers.arrays import Array
 from mpa._reading import inputs, notes, options, rows, runs
 from mpa._reading.aside import Column
 from mpa._reading.formats.sources import Use
-from mpa._reading.rows import Places, Rows, Source
+from mpa._reading.gathered import Places, Rows
+from mpa._reading.rows import Source
 from mpa._reading.rules import names
 from mpa._reading.runs import Runs
 from mpa._runtime import spelling, timings_reader

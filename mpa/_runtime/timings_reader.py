@@ -4,6 +4,7 @@ READ_ROW = 2e-7  # seconds for a line of a file, apart from its labels
 READ_LABEL = 1.5e-8  # seconds for one label in a file
 CHARACTER_BYTES = 40  # of memory, while a character of text is being cut into cells
 TEXT_BYTES = 150  # of memory, for each distinct text in a column that is no site
+JSON_BYTES = {"": 2, ",": 9, ":": 50, "[": 90, "{": 200}  # once decoded, for each such character
 SHARED_STRING_BYTES = 6  # of memory, for each byte of the strings that openpyxl holds throughout
 
 PRINTED_ROW = 1.5e-6  # seconds to find and print the probability of a row that is known already

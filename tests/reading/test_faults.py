@@ -12,8 +12,7 @@ import pytest
 
 import mpa
 from mpa._cli.main import main
-from mpa._reading import blocks
-from mpa._reading import rows as rows_module
+from mpa._reading import blocks, gathered
 
 ROWS = [[1, 2, 3, 0], [1, 3, 2, 0], [1, 2, 0, 3]]
 TEXT = "1 2 3 0\n1 3 2 0\n1 2 0 3\n"
@@ -247,7 +246,7 @@ def test_an_oversize_file_is_refused_at_its_start(tmp_path, monkeypatch, packed,
 
 
 def test_rows_of_many_rings_keep_their_order(probability, monkeypatch):
-    monkeypatch.setattr(rows_module, "_PIECE", 60)
+    monkeypatch.setattr(gathered, "_PIECE", 60)
     words = ["1 2 3", "1 3 2 4", "2 1", "1 3 2", "1 1 2", "1 3 2 4", "1 2 3"] * 3
     found = probability("\n".join(words), "--format csv --exact").out.splitlines()[1:]
     for word, line in zip(words, found, strict=True):

@@ -215,3 +215,8 @@ def test_the_residuals_are_drawn_where_classes_cannot_be():
     with pytest.raises(ValueError, match="5 rows, too few to judge"):
         mpa.plot.comparison(ring, samples[:5])
     pyplot.close("all")
+
+
+def test_a_fit_that_was_saved_without_residuals_says_so():
+    with pytest.raises(ValueError, match="saved without residuals"):
+        _ = mpa.Fit(0.5, 100, ()).residuals

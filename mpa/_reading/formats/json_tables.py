@@ -12,7 +12,7 @@ from mpa._reading.formats.table import Table, blocks, joined
 from mpa._reading.options import ORIENTS
 from mpa._reading.rules import names as naming
 from mpa._reading.rules.witness import alike
-from mpa._runtime import spelling
+from mpa._runtime import spelling, timings_reader
 from mpa._text.display import shorten
 
 START = re.compile(r'\s*(\[\s*)?\{\s*"[^"]*"\s*:')
@@ -21,7 +21,6 @@ _LINES = re.compile(r"\s*\{.*\}\s*\n\s*\{")
 _SPACE = re.compile(r"\s*")
 _ROWS = ("samples", "configurations", "states", "data", "probabilities")
 _ABOUT = ("columns", "counts", "schema")  # members that describe the rows
-_BYTES = {"": 2, ",": 9, ":": 50, "[": 90, "{": 200}  # once decoded, for each such character
 _WITNESSES = 200  # rows that tell columns from rows
 
 
@@ -41,9 +40,10 @@ def table(opening: str, rest: Iterable[str], meter: Meter, orient: str | None) -
 
 
 def _whole(texts: Iterable[str], meter: Meter) -> tuple[int, str]:
-    parts, memory = [], 0
+    parts = []
+    memory = 0
     for _, part in text.recut(texts, lambda part: max(map(part.rfind, ']}"')) + 1, meter):
-        memory += sum(size * part.count(mark) for mark, size in _BYTES.items())
+        memory += sum(size * part.count(mark) for mark, size in timings_reader.JSON_BYTES.items())
         meter.require(memory)
         parts.append(part)
     meter.hold(memory)

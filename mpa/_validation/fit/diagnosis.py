@@ -23,7 +23,7 @@ def _names(frame: Frame, groups: Array) -> list[str]:
         return "hole" if label == frame.hole else str(label)
 
     members = np.split(frame.labels, np.flatnonzero(np.diff(groups)) + 1)
-    return [name(each[0]) + f"..{name(each[-1])}" * (len(each) > 1) for each in members]
+    return [f"{name(x[0])}..{name(x[-1])}" if len(x) > 1 else name(x[0]) for x in members]
 
 
 def residuals(frame: Frame, pairs: Pairs) -> Residuals:
@@ -45,9 +45,10 @@ def worst_pairs(frame: Frame, pairs: Pairs) -> list[str]:
             line = (
                 f"  ({left}, {right}): seen {seen:.4g}, expected {expected:.4g}, z = {z[a, b]:+.1f}"
             )
-            found += [(-abs(z[a, b]), line)] * bool(z[a, b])
+            if z[a, b]:
+                found.append((-abs(z[a, b]), line))
     lines = [line for _, line in sorted(found)[:_NAMED]]
-    return ["The neighbours that are most off, as shares of all bonds:"] * bool(lines) + lines
+    return ["The neighbours that are most off, as shares of all bonds:", *lines] if lines else []
 
 
 def _pvalue(pairs: Pairs) -> float:
@@ -101,20 +102,32 @@ def mistakes(frame: Frame, ring: Plain, words: Array, pairs: Pairs) -> list[str]
 def _advice(
     frame: Frame, q: Fraction, same: bool, mirrored: bool, reordered: bool, pvalue: float
 ) -> str:
-    above = mirrored != frame.reverse  # the rows as they stand have the law of 1/q
-    value = (f"{float(1 / q):.3g}" if q > 1e-300 else "infinity") if above else f"{float(q):.4g}"
-    drift, order = "the other drift", f"the other order of labels, {len(frame.counts)} strongest"
+    """The note that the pairs would pass at this q, perhaps mirrored or with reversed labels."""
+    value = _q_as_given(q, mirrored != frame.reverse)
+    order = f"the other order of labels, {len(frame.counts)} strongest"
     if not (same or reordered):
-        mirror = f", which is {drift} at q = {float(q):.4g}" * (
-            mirrored and q < 1 and not frame.reverse
-        )
-        return f"The pairs would fit q = {value}{mirror} (p = {pvalue:.2g})."
-    causes = [order] * reordered + ([drift] * mirrored if same else [f"q = {value}"])
+        if mirrored and q < 1 and not frame.reverse:
+            value += f", which is the other drift at q = {float(q):.4g}"
+        return f"The pairs would fit q = {value} (p = {pvalue:.2g})."
+    causes = [order] if reordered else []
+    if not same:
+        causes.append(f"q = {value}")
+    elif mirrored:
+        causes.append("the other drift")
     text = f"The pairs would fit {' and '.join(causes)} (p = {pvalue:.2g})."
     if same and not reordered:
-        text += f" That is the law of q = {value}{f', and of {order}' * frame.is_full}."
-    turned = reordered and frame.counts != frame.counts[::-1]
-    return text + f" mpa.translate converts such rows{', and reverses the counts' * turned}."
+        also = f", and of {order}" if frame.is_full else ""
+        text += f" That is the law of q = {value}{also}."
+    if reordered and frame.counts != frame.counts[::-1]:
+        return f"{text} mpa.translate converts such rows, and reverses the counts."
+    return f"{text} mpa.translate converts such rows."
+
+
+def _q_as_given(q: Fraction, inverted: bool) -> str:
+    """The q of the rows as they stand, which is 1/q if they had to be mirrored."""
+    if not inverted:
+        return f"{float(q):.4g}"
+    return f"{float(1 / q):.3g}" if q > 1e-300 else "infinity"
 
 
 def dependence(correlation: float) -> str:

@@ -66,6 +66,8 @@ class Fit(display.Tabular):
         labels, each has the scores of the group that it is pooled in.
         """
         scores, groups, _ = self._residuals
+        if not groups:
+            raise ValueError("this Fit was saved without residuals; run goodness_of_fit again")
         cost = Cost(0, 8 * len(groups) ** 2)
         Budget().require(cost, "The table of residuals", "draw them with plot.comparison")
         return np.pad(scores, (0, 1))[np.ix_(groups, groups)]
