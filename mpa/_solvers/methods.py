@@ -107,9 +107,6 @@ def _automatic(job: Job, words: int | None) -> list[str]:
         return list(TRUNCATING)
     if words is None:
         return ["transfer"]
-    if job.ring.types == 3 and not job.exact:
-        # On long rings the band of the sparse matrices is narrower than the normal order.
-        return ["transfer", "ordering", "sparse"]
     return ["transfer", "ordering"]
 
 
@@ -170,12 +167,12 @@ def cheapest(method: Any, job: Job, words: int | None) -> Cost:
 
 
 def _must_load(cost: Cost, job: Job) -> bool:
-    """Whether choosing this method means a wait for numba or SciPy that another one would spare."""
+    """Whether choosing this method means a wait for numba that another one would spare."""
     if cost.method == "transfer":
         return jit.worth_compiling(cost.seconds * timings.TRANSFER_KERNEL_RATIO)
     if cost.method == "ordering" and _solver("ordering", job) is not _UNIFORM:
         return math.isfinite(cost.seconds) and jit.worth_compiling(ordering.kernel_seconds(job))
-    return cost.method == "sparse" and job.dim is None
+    return False
 
 
 def choose(method: Any, job: Job, words: int | None, ring: str) -> str:

@@ -25,7 +25,7 @@ TOO_LARGE = [
     "Ring([10**11, 1, 10**11], q=0.5).profile(2)",
     "Ring([1] * 1000, q=0.5).window(4)",
     "rational_marginal('123', [10**8] * 4)",
-    "Ring([20] * 5, q=0.5).marginal('12345')",
+    "Ring([20] * 12, q=0.5).marginal(range(1, 13))",
     "site_matrices(6, q=0.5, dim=30)",
     "site_matrices(10**9, q=0.5, dim=2)",
     "oscillator(0.5, 10**12)",
