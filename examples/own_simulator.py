@@ -1,5 +1,7 @@
-"""Find a wrong rate in a simulator of the dynamics. Writes own_simulator.png and .csv."""
+"""Find a wrong rate in a simulator of the dynamics. Writes own_simulator.png."""
 
+import tempfile
+from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -45,6 +47,8 @@ print(f"\nThe mirrored simulator: {ring.goodness_of_fit(rows, weights=times).not
 rows, times = gillespie(correct, 20_000)
 names = ",".join(["time", *(f"s{n}" for n in range(ring.sites))])
 table = np.column_stack([times.cumsum() - times, rows])
-np.savetxt("own_simulator.csv", table, "%.12g", ",", header=names, comments="")
-fit = ring.goodness_of_fit(mpa.read_trajectory("own_simulator.csv"))
+with tempfile.TemporaryDirectory() as folder:
+    path = Path(folder) / "run.csv"
+    np.savetxt(path, table, "%.12g", ",", header=names, comments="")
+    fit = ring.goodness_of_fit(mpa.read_trajectory(path))
 print(f"\nThe correct simulator, from its file: p = {fit.pvalue:.2g}")
