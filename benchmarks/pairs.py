@@ -3,7 +3,7 @@
     python benchmarks/pairs.py [RELEASE]
 
 RELEASE is a folder that holds the package of commit 617d364. With it, the targets that are ratios
-to that release are measured too. It takes about two minutes.
+to that release are measured too. It takes about three minutes, half of them for the million.
 """
 
 import functools
