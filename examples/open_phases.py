@@ -47,6 +47,8 @@ for alpha, beta, colour, dash in POINTS:
     middle = profile[SITES // 2 - 1]
     print(f"{phase.name}: {middle:.3f} in the middle, {phase.density:.3f} on average in the limit")
 
-profiles.set(xlabel="site", ylabel="density", ylim=(0, 1.05), title=f"Exact profiles on {SITES} sites")
+profiles.set(
+    xlabel="site", ylabel="density", ylim=(0, 1.05), title=f"Exact profiles on {SITES} sites"
+)
 profiles.legend(frameon=False, ncols=2, loc="upper center")
 figure.savefig("open_phases.png", dpi=130)

@@ -15,8 +15,6 @@ from mpa._solvers.job import Table
 from mpa._states import enumeration
 from mpa._states.segments import SegmentFrame
 
-_MOST_ELIMINATED = 5000  # configurations; iteration is less sure of very rare ones
-
 
 def _jumps(frame: SegmentFrame, q: Fraction, kind: type) -> list[Array]:
     """Origins, targets and rates, for the words in lexicographic order. No rate is 0."""
@@ -64,16 +62,18 @@ def cost(frame: SegmentFrame, q: Fraction, exact: bool) -> Cost:
     if exact:
         bits = sum(math.log2(sum(rate.as_integer_ratio())) for rate in (q, *frame.rates))
         solving = generator.exact_cost(states, entries, bits / 2 + 1, bits * frame.sites**2 / 4)
-    elif states <= _MOST_ELIMINATED:
-        solving = generator.elimination_cost(states)
     else:
-        solving = Cost(entries * frame.sites**1.5 * timings.GENERATOR_KRYLOV, 0)
+        solving = generator.elimination_cost(states)
     setup = timings_segment.GENERATOR_SETUP_CALLS * timings.SPARSE_CALL
     return Cost(setup + build.seconds + solving.seconds, build.memory + solving.memory)
 
 
 def solve(frame: SegmentFrame, q: Fraction, exact: bool) -> Table:
-    """The stationary law, which must be unique."""
+    """The stationary law, which must be unique.
+
+    Slow reservoirs make the chain nearly fall to pieces. Flows that balance then say little about
+    the law, so floats use elimination and never iteration.
+    """
     layout = frame.layout
     if exact:
         seconds = cost(frame, q, exact).seconds
@@ -83,10 +83,10 @@ def solve(frame: SegmentFrame, q: Fraction, exact: bool) -> Table:
     kept = _closed_class(rates)
     masses = np.zeros(layout.size)
     try:
-        masses[kept] = balance.float_masses(rates[kept][:, kept], layout.size <= _MOST_ELIMINATED)
+        masses[kept] = balance.float_masses(rates[kept][:, kept], eliminate=True)
     except ArithmeticError:
         raise ArithmeticError(
-            "the generator's flows could not be balanced in floats; "
+            "the generator's stationary law leaves the range of floats; "
             f"use {spelling.option('method', 'ansatz')}"
         ) from None
     return Table(layout, masses)

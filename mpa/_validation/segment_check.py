@@ -22,12 +22,14 @@ from mpa._validation.cross_check import CrossCheck, Row
 
 _DRAWN_WORDS = 10  # that are compared on a segment with too many to list
 _EXACT_WORDS = 200
+_WIDEST_RATE = 1e20  # with rates further from 1, underflow could pass for a wrong relation
 
 
 class _Unavailable(Exception):
     """A comparison cannot be made for this segment."""
 
 
+@np.errstate(under="ignore")
 def run(
     frame: SegmentFrame, q: Fraction, title: str, rng: "np.random.Generator", budget: Budget
 ) -> CrossCheck:
@@ -120,8 +122,8 @@ class _Check:
             return cross_check.skipped(label, cost)
         try:
             values = tables.solve(label, self.frame, self.q, self.law).at(self._words)
-        except ValueError:
-            raise _Unavailable("its rates leave the range of floats") from None
+        except (ValueError, ArithmeticError):
+            raise _Unavailable("its rates or its law leave the range of floats") from None
         return self._against_reference(label, _logs(values), math.log(LEAST_ACCURATE))
 
     def few_sites(self, label: str) -> Row:
@@ -134,16 +136,13 @@ class _Check:
         pairs = self.law.pairs(middle, range(-middle, sites - middle))
         found += [((middle, site), table) for site, table in enumerate(pairs)]
         found.append((tuple(range(width)), self.law.window(0, width)))
-        worst = np.abs(masses - np.exp(self._reference)[np.argsort(self._slots)]).max()
+        listed = masses[self.frame.layout.slots(self._words)]
+        worst = np.abs(listed - np.exp(self._reference)).max()
         for places, table in found:
             summed = np.zeros_like(table)
             np.add.at(summed, tuple(words[:, site] for site in places), masses)
             worst = max(worst, np.abs(summed - table).max())
         return cross_check.compared(label, "absolute", float(worst), math.nan)
-
-    @property
-    def _slots(self) -> Array:
-        return self.frame.layout.slots(self._words)
 
     def currents(self, label: str) -> Row:
         """In a stationary law, each type has the same current across every bond."""
@@ -160,6 +159,9 @@ class _Check:
         return cross_check.compared(label, note, float(np.abs(flows).max()), math.nan)
 
     def relations(self, label: str) -> Row:
+        rates = filter(None, (self.q, *self.frame.rates))
+        if any(max(rate, 1 / rate) > _WIDEST_RATE for rate in rates):
+            raise _Unavailable("its rates are too far apart for products in floats")
         if not self.budget.fits(cost := representation.cost(self.segment, self.frame.hole, False)):
             return cross_check.skipped(label, cost)
         try:

@@ -103,6 +103,15 @@ def test_cross_check(regime):
     assert skipped <= (set() if regime[0] < 10 else {"generator", "few sites", "fractions"})
 
 
+def test_a_law_beyond_floats_is_no_failure():
+    segment = model(6, "1e-111", (0, "1e26", 0, 1))
+    with np.errstate(all="raise"):
+        report = segment.cross_check(0, quiet=True)
+    assert report.ok, str(report)
+    with pytest.raises(ArithmeticError, match="method='ansatz'"):
+        segment.distribution(method="generator")
+
+
 def failed(segment):
     chains.doubled_chain.cache_clear()
     rows = segment.cross_check(0, quiet=True).rows

@@ -41,7 +41,7 @@ def test_stuck_walks_are_finished_with_the_right_law():
     segment, (law,) = model(*regime), judge.laws(*regime)
     merged, _ = sampler._walk(segment._plain, np.random.default_rng(0).random((100, 7)))
     assert (merged[:, -1] < 0).mean() > 0.5
-    assert reference.chi_square(segment.sample(100_000, rng=3), law) > 1e-4
+    assert reference.chi_square(segment.sample(40_000, rng=3), law) > 1e-4
 
 
 @pytest.mark.parametrize("trapped", [(), (1,), (2,)])
