@@ -86,13 +86,11 @@ def _pattern_routes(job: Job, labels: dict[int, int]) -> list[Route]:
     width = max(labels) + 1
     if _is_uniform(job, width):
         return [merging.uniform(job, list(labels.values()))]
-    routes = [_by_window(job, labels)] if width <= costs.WIDEST else []
+    routes = [merging.direct(job, labels)]
+    if width <= costs.WIDEST:
+        routes.append(_by_window(job, labels))
     if len(labels) == width <= _RELATIVE_SITES:
-        # In floats, an arc leaves out terms that are small only in absolute terms.
-        if job.exact or not merging.is_on_arc(job.ring, labels):
-            routes.append(merging.direct(job, labels))
-        return routes
-    routes.append(merging.direct(job, labels))
+        return routes  # the others have only a small absolute error
     if len(labels) == 2:
         routes.append(_by_pair(job, labels[0], labels[width - 1], width - 1))
     elif len(labels) <= _MOST_SIGNED_SITES:
@@ -108,7 +106,8 @@ def _by_window(job: Job, labels: dict[int, int]) -> Route:
 
 
 def _by_pair(job: Job, first: int, second: int, distance: int) -> Route:
-    request = pairs.Request(job.ring, range(first, first + 1), range(second, second + 1), job.exact)
+    rows, columns = range(first, first + 1), range(second, second + 1)
+    request = pairs.Request(job.ring, rows, columns, job.exact, job.executor)
     return Route(pairs.cost(request, [distance]), lambda: pairs.entry(request, distance))
 
 
@@ -116,7 +115,7 @@ def window(job: Job, width: int) -> Array:
     """The law of so many consecutive sites, with an axis for each."""
     ring = job.ring
     if width == 2 and not _is_uniform(job, width):
-        law = pairs.correlations(ring, [1], job.exact, job.budget)[0]
+        law = pairs.correlations(ring, [1], job.exact, job.budget, job.executor)[0]
     else:
         instead = f"use a narrower window, or {either('marginal()', '--word')} for single words"
         law = cheapest(_table_routes(job, width), job, "This window", instead).run()

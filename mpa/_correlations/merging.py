@@ -58,11 +58,6 @@ def direct(job: Job, labels: dict[int, int]) -> Route:
     return _route(job, event_of(labels))
 
 
-def is_on_arc(ring: Plain, labels: dict[int, int]) -> bool:
-    """Whether `direct` would hand this word to `arcs`."""
-    return merged(ring, event_of(labels))[0].types == 2
-
-
 def signed(job: Job, labels: dict[int, int]) -> Route:
     """A word by [η = n] = [η ≤ n] − [η < n]. There are up to 2^r events, but in each of them a site
     brings only one cut."""
@@ -94,7 +89,7 @@ def _route(job: Job, given: Event) -> Route:
     if ring.types < 2:
         return uniform(smaller, [allowed.start for allowed in event.values()])
     if ring.types == 2:
-        cost = arcs.cost(ring, max(event) + 1, job.exact)
+        cost = arcs.cost(ring, max(event) + 1, job.exact, event)
         return Route(cost, lambda: arcs.probability(ring, event, job.exact))
     cost = _enumeration_cost(smaller, passes=timings_windows.MERGED_SITE + len(event))
     return Route(cost, lambda: _enumerated(smaller, event))
