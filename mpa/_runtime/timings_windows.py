@@ -4,6 +4,7 @@ WINDOW_PLAN = 3e-5  # setting up the equations of a shape, for each term of its 
 WINDOW_PLAN_BYTES = 8000  # the same
 WINDOW_POLYNOMIAL = 1e-6  # building a term of the polynomial alone
 WINDOW_TERM_BYTES = 500  # a term while it is summed, without the digits of its numbers
+WINDOW_SUM_BYTES = 40  # a bit of a word's probability, in the sums and conversions on the way
 WINDOW_EVENT = 1e-3  # the calls of NumPy for one event
 WINDOW_FUNCTION_TERM = 2e-8  # a coefficient of a polynomial in q, in one product
 WINDOW_FUNCTION_SUM = 2.5e-5  # a coefficient in the sum of the events, with its common divisors

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mpa
-from mpa._correlations import merging
+from mpa._correlations import marginals, merging, uniform
 from mpa._solvers.job import Job
 from mpa._states.system import Plain
 
@@ -84,7 +84,7 @@ def test_correlations_at_all_distances_add_up():
 def test_patterns():
     ring = mpa.Ring([300, 200], 1000, q=0.5)
     longer = sum(ring.marginal([2, 1, 3, label]) for label in (1, 2, 3))
-    assert ring.marginal("21.") == pytest.approx(longer, rel=1e-12)
+    assert ring.marginal("21.") == pytest.approx(longer, rel=1e-12, abs=0)
     assert mpa.Ring([1, 1], 4, q=0.5).marginal("11") == 0
     with pytest.raises(ValueError, match="distinct sites"):
         ring.marginal("12", [0, 1000])
@@ -109,7 +109,9 @@ def test_long_patterns_of_two_types():
     longer = sum(ring.marginal([*word, label], [*range(24), 70]) for label in (1, 2, 3))
     assert ring.marginal(word) == pytest.approx(longer, rel=1e-12, abs=0)
     small = mpa.Ring([9, 7], 24, q="1/2")
-    assert small.window(5)[1, 0, 2, 0, 1] == pytest.approx(small.marginal("21.12", exact=True))
+    assert small.window(5)[1, 0, 2, 0, 1] == pytest.approx(
+        small.marginal("21.12", exact=True), abs=1e-12
+    )
 
 
 @pytest.mark.parametrize(
@@ -136,3 +138,51 @@ def test_bad_input(call, error, message):
 
 def test_no_distances():
     assert mpa.Ring([1, 2, 3], q=0.5).correlation([]).shape == (0, 3, 3)
+
+
+def test_a_rare_word_keeps_its_digits():
+    value = mpa.Ring([2, 1], sites=10**6, q=1e-11).marginal([3, 3, 2, 1])
+    assert value == pytest.approx(6.00002199977e-18, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("q", [0, Fraction(1, 10**11), 1 - Fraction(1, 10**11)], ids=float)
+@pytest.mark.parametrize("counts", [(2, 1, 10**6), (10**6, 1, 2), (1, 1, 1, 4), (3, 9, 10**9)])
+def test_every_route_to_a_short_word_is_accurate_in_relative_terms(counts, q):
+    ring = Plain(counts, Fraction(q))
+    for word in [2, 2, 1, 0], [1, 2, 0], [2, 0, 2, 1]:
+        if word.count(2) > counts[2]:
+            continue
+        labels = dict(enumerate(word))
+        expected = marginals.pattern(Job(ring, exact=True), labels)
+        for route in marginals._pattern_routes(Job(ring), labels):
+            assert route.run() == pytest.approx(expected, rel=1e-12, abs=0)
+
+
+def test_a_long_fraction_is_not_refused():
+    ring = mpa.Ring([700_000] * 3, q=0.5)
+    value = ring.marginal([3, 2, 1], exact=True, max_seconds=60, max_memory=3e8)
+    assert float(value) == pytest.approx(ring.marginal([3, 2, 1]), rel=1e-15, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("counts", "q", "width", "exact"),
+    [([30, 30], 0.5, 25, False), ([6, 9, 7, 9, 7], 1, 10, True), ([9, 9, 9], 0.5, 12, False)],
+)
+def test_a_wide_table_is_refused_before_it_starts(counts, q, width, exact):
+    with pytest.raises(mpa.TooLargeError, match="would take an estimated"):
+        mpa.Ring(counts, q=q).window(width, exact=exact, max_seconds=0.4, max_memory=1e12)
+
+
+def test_a_wide_uniform_table():
+    ring = Plain((3, 2, 7), Fraction(1))
+    exact = uniform.table(ring, 8, True)
+    assert exact.sum() == 1
+    assert exact[0, 2, 2, 1, 0, 2, 2, 2] == uniform.probability(ring, [0, 0, 1, *[2] * 5], True)
+    assert_allclose(uniform.table(ring, 8, False), exact.astype(float), rtol=1e-14, atol=0)
+
+
+def test_a_refusal_names_only_calls_that_can_answer():
+    with pytest.raises(mpa.TooLargeError, match="out of reach") as refusal:
+        mpa.Ring([100] * 20, q="1/2").marginal([3, 9, 6, 12, 15], [0, 50, 99, 130, 400], exact=True)
+    assert "Line" not in str(refusal.value)
+    assert "exact" not in str(refusal.value)

@@ -166,4 +166,4 @@ def _by_monomials(event: Polynomial, terms: Floats) -> Floats:
     """The terms, summed into a matrix [x monomial, z monomial]."""
     shape = len(event.x_exponents), len(event.z_exponents)
     cells = event.x_rows * shape[1] + event.z_rows
-    return np.bincount(cells, terms, math.prod(shape)).reshape(shape)
+    return np.asarray(np.bincount(cells, terms, math.prod(shape)), float).reshape(shape)

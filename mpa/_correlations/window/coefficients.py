@@ -105,11 +105,11 @@ def in_balls(q: Fraction, far: int = NO_GAP_IS_FAR) -> Solver:
 
 
 def first_bits(q: Fraction, sites: int) -> int:
-    """A precision that is usually enough. Each pivot loses the bits of q or those of 1 − q."""
+    """A precision that is usually enough. Each order of a pole at q = 0 loses the bits of q."""
     if q in (0, 1):
         return _SPARE_BITS
     smallness = q.denominator.bit_length() - q.numerator.bit_length() + 1
-    return _SPARE_BITS + sites * sites * (scalars.nearness(q) + smallness)
+    return _SPARE_BITS + 2 * scalars.nearness(q) + math.comb(sites, 2) * smallness
 
 
 def in_fractions(q: Fraction) -> Solver:
@@ -135,7 +135,7 @@ def in_polynomials(totals: list[int], sites: int) -> tuple[Callable[..., Array],
         return fmpz_poly([0] * exponent + [1])
 
     factors = (1 - power(n) for n in denominator_exponents(totals, sites))
-    common = math.prod(factors, start=power(sites * (sites - 1) // 2))
+    common = math.prod(factors, start=power(math.comb(sites, 2)))
 
     def symbols(blocks: dict[Block, range], rows: Integers) -> Array:
         return np.asarray(

@@ -149,7 +149,8 @@ def of_word(ring: Plain, labels: Labels, exact: bool, burden: Burden | None = No
         longest = max(longest, each.bits)
     if exact:
         seconds += fraction_seconds(longest)
-    return Cost(seconds, max(memory, setting_up.memory) + burden.cost.memory)
+    memory = max(memory, setting_up.memory) + longest * timings_windows.WINDOW_SUM_BYTES
+    return Cost(seconds, memory + burden.cost.memory)
 
 
 def of_function(counts: Counts, labels: Labels) -> Cost:
@@ -181,7 +182,7 @@ def of_table(ring: Plain, width: int, exact: bool, burden: Burden | None = None)
     shapes = list(tables.shapes_of(width, labels))
     setting_up = _setting_up(shapes, width)
     seconds = setting_up.seconds + burden.cost.seconds
-    longest = 0.0
+    longest = task = 0.0
     span = sum(ring.counts[1:-1])
     for shape in shapes:
         size = _Size.of(shape, width)
@@ -189,6 +190,8 @@ def of_table(ring: Plain, width: int, exact: bool, burden: Burden | None = None)
         each = _arithmetic(ring, size, typical, exact, burden)
         seconds += _shape_seconds(ring, size, exact, each)
         longest = max(longest, each.bits)
+        held = min(size.terms * math.comb(labels - 1, size.lines), size.terms + tables.BATCH_TERMS)
+        task = max(task, held * (timings_windows.WINDOW_TERM_BYTES + each.bits / 4))
     entries = float(labels) ** width
     seconds += entries * width * timings.FRESH_ENTRY
     entry_bytes: float = timings_windows.WINDOW_ENTRY_BYTES
@@ -196,9 +199,6 @@ def of_table(ring: Plain, width: int, exact: bool, burden: Burden | None = None)
         seconds += entries * (width * scalars.product_seconds(longest, True))
         seconds += entries * (timings.FRACTION_STEP + fraction_seconds(longest))
         entry_bytes = timings_windows.WINDOW_FRACTION_BYTES + 2 * longest
-    most_terms = max((_Size.of(shape, width).terms for shape in shapes), default=0)
-    held = min(most_terms * entries, most_terms + tables.BATCH_TERMS)
-    task = held * (timings_windows.WINDOW_TERM_BYTES + longest / 2)
     memory = max(setting_up.memory, task) + entries * entry_bytes + burden.cost.memory
     return Cost(seconds, memory)
 

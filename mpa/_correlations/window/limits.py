@@ -15,7 +15,7 @@ import numpy as np
 from mpa._correlations.window import coefficients
 from mpa._correlations.window.coefficients import NO_GAP_IS_FAR, Solver
 from mpa._correlations.window.shapes import Shape
-from mpa._numbers import balls, scalars
+from mpa._numbers import balls
 from mpa._numbers.arrays import Array, Integers
 from mpa._states.system import Plain
 
@@ -109,12 +109,14 @@ def _whole_numbers(shape: Shape, totals: Integers, q: Fraction, factor: int, far
 
 def _split(shape: Shape, totals: Integers, q: Fraction, factor: int, far: int) -> Array:
     """Balls for what the values have over whole numbers, and then for the digits of those."""
+    from flint import arb
+
     values = coefficients.in_balls(q, far).block(shape, totals) * factor
     wholes = np.frompyfunc(_nearest_whole, 1, 1)(values)
     parts = [values - wholes]
     while wholes.any():
         digit = (wholes + _DIGIT // 2) % _DIGIT - _DIGIT // 2
-        parts.append(np.frompyfunc(balls.ball, 1, 1)(digit))
+        parts.append(np.frompyfunc(arb, 1, 1)(digit))
         wholes = (wholes - digit) // _DIGIT
     return np.array(parts)
 
@@ -123,4 +125,8 @@ def _nearest_whole(ball: Any) -> int:
     """To the centre. A ball that is too wide to matter gives 0, and is refused by its radius."""
     if not ball.rad() < 1:
         return 0
-    return int((scalars.middle(ball) + scalars.rational(Fraction(1, 2))).floor())
+    mantissa, exponent = map(int, ball.mid().man_exp())
+    if exponent >= 0:
+        return mantissa << exponent
+    halves = mantissa >> (-exponent - 1)
+    return (halves + 1) // 2

@@ -97,7 +97,7 @@ def _differences(table: Array, q: Any) -> Array:
     have the threshold a − 1."""
     powers = np.array([q**n for n in range(table.ndim)], table.dtype)
     for site in range(table.ndim):
-        own, *later = np.indices(table.shape[site:], sparse=True)
+        own, *later = list(np.indices(table.shape[site:], sparse=True))
         ties = sum((other == own[:-1] for other in later), np.zeros(own[:-1].shape, np.int8))
         before = (slice(None),) * site
         table[(*before, slice(1, None))] -= powers[ties] * table[(*before, slice(-1))]

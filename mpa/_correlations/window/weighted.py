@@ -102,7 +102,7 @@ def _burden(weights: Sequence[Fraction], width: int, exact: bool) -> costs.Burde
         return costs.Burden(
             lost, bits, Cost(seconds, sites * (timings_windows.WINDOW_WEIGHT_BYTES + bits))
         )
-    each = timings_windows.WINDOW_WEIGHT * (1 + lost / 200) * (1 + sites / 1000) ** 0.5
+    each = timings_windows.WINDOW_WEIGHT * (1 + lost / 200) * (1 + sites / 2000)
     return costs.Burden(
         lost, 0, Cost(sites * each, sites * (timings_windows.WINDOW_WEIGHT_BYTES + 4 * lost))
     )

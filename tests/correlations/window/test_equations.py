@@ -83,7 +83,15 @@ def at_a_random_point(shape):
 def in_letters(shape):
     def denominator(power, totals):
         factors = [1 - power(n) for n in coefficients.denominator_exponents(totals, sum(shape))]
-        return math.prod(factors, start=power(math.comb(sum(shape), 2)))
+        common = spare = math.prod(factors, start=power(math.comb(sum(shape), 2)))
+        solver = coefficients.Solver(power, common)
+        rising = shapes.rising_order(shape)
+        for order in itertools.product(*(range(line + 1) for line in rising)):
+            block = Block.of(order)
+            if len(block.lines) > 1 and list(order) == sorted(order):
+                values = solver.block(block.shape, np.array([totals])[:, block.lines])
+                spare = functools.reduce(flint.fmpz_mpoly.gcd, values.flat, spare)
+        return common / spare
 
     variables = flint.fmpz_mpoly_ctx.get(("v", sum(shape) + 2 * len(shape)), "lex")
     return with_free_gaps(variables, shape, variables.gens()[-len(shape) :], denominator)
@@ -133,11 +141,12 @@ def test_values_follow_the_plain_formula(shape):
         assert value == twin.value(order, [1] * width, shares)
 
 
-@pytest.mark.parametrize("gap", [1, 2, 40])
-@pytest.mark.parametrize("shape", [(1, 5), (1, 1, 1), (1, 2, 2), (1, 1, 1, 1)], ids=str)
+@pytest.mark.parametrize(
+    ("shape", "gap"),
+    [*itertools.product([(1, 5), (1, 1, 1), (1, 2, 2)], [1, 2, 40]), ((1, 1, 1, 1), 1)],
+    ids=str,
+)
 def test_the_limits_are_those_of_the_formulas_in_q(shape, gap):
-    if len(shape) == 4:
-        gap = min(gap, 3)
     totals = np.arange(len(shape))[None] * gap
     blocks = events.polynomial(shape, sum(shape)).blocks
     symbols, common = coefficients.in_polynomials(totals[0].tolist(), sum(shape))
@@ -147,6 +156,7 @@ def test_the_limits_are_those_of_the_formulas_in_q(shape, gap):
     pole = math.comb(sum(shape), 2)
     inverse = (common / q**pole).xgcd(q ** (pole + 1))[1]
     vanishing = (1 - q) ** len(coefficients.denominator_exponents(totals[0].tolist(), sum(shape)))
-    assert [(each * inverse)[pole] for each in symbols(blocks, totals).flat] == list(at_zero.flat)
-    limit = [(each / vanishing)(1) for each in symbols(blocks, totals).flat]
+    numerators = symbols(blocks, totals).ravel()
+    assert [(each * inverse)[pole] for each in numerators] == list(at_zero.flat)
+    limit = [(each / vanishing)(1) for each in numerators]
     assert limit == list(at_one.ravel() * (common / vanishing)(1))

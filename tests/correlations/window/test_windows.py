@@ -1,14 +1,16 @@
 """Consecutive sites, against the generator, the flows of large rings, the sampler and the line."""
 
 import itertools
+import threading
 from fractions import Fraction
 
+import flint
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import mpa
-from mpa._correlations.window import tables, words
+from mpa._correlations.window import batches, tables, words
 from mpa._states.system import Plain
 
 import reference
@@ -115,7 +117,7 @@ def test_the_limit_is_the_line(q):
     ring = mpa.Ring([n * 10**14 for n in (2, 3, 1, 2)], 10**15, q=q)
     line = mpa.Line([0.2, 0.3, 0.1, 0.2], q=q)
     for word in [2, 1], [4, 2, 3], [5, 3, 1], [4, 2, 5, 1]:
-        assert ring.marginal(word) == pytest.approx(line.probability(word), rel=1e-12)
+        assert ring.marginal(word) == pytest.approx(line.probability(word), rel=1e-12, abs=0)
 
 
 def test_triples_of_the_sampler():
@@ -137,3 +139,57 @@ def test_three_falling_labels_without_backward_swaps():
     for c, b, a in itertools.combinations(range(n), 3):
         ways = 6 * (a - b) * (a - c) * (b - c)
         assert table[a, b, c] == Fraction(ways, n**3 * (n - 1) ** 2 * (n - 2))
+
+
+@pytest.mark.parametrize("q", [Fraction(0), Fraction(2, 7)], ids=float)
+def test_six_sites_with_three_thresholds(q):
+    counts = (1, 2, 2, 2)
+    expected = exact_table(counts, q, 6)
+    found = tables.table(Plain(counts, q), 6, False)
+    assert_allclose(found, expected.astype(float), rtol=0, atol=1e-14)
+    word = [3, None, 0, 2, None, 1]
+    assert words.probability(Plain(counts, q), word, True) == expected[3, :, 0, 2, :, 1].sum()
+
+
+def test_five_sites_with_four_thresholds():
+    ring = Plain((1, 1, 2, 1, 1), Fraction(2, 7))
+    expected = exact_table(ring.counts, ring.q, 5)[4, 2, 0, 3, 1]
+    found = words.probability(ring, [4, 2, 0, 3, 1], False)
+    assert found == pytest.approx(expected, rel=1e-15, abs=0)
+
+
+def test_a_triple_is_stationary_on_a_large_ring():
+    ring = mpa.Ring([100] * 4, q=0.5)
+    five = ring.window(5)
+    assert np.abs(imbalance(five, 0.5)).max() < 1e-14
+    assert np.abs(imbalance(five, 0.6)).max() > 1e-5
+    assert_allclose(five.sum(axis=(1, 2, 3)), ring.correlation(4), rtol=0, atol=1e-14)
+
+
+@pytest.mark.parametrize("q", [*EVERY_Q, Fraction(1, 50), Fraction(1, 2)], ids=float)
+def test_many_labels_in_floats_are_as_in_balls(q, monkeypatch):
+    """The gaps go from 1 to far beyond those that share their symbols."""
+    ring = Plain((1, 1, 2, 90, 1, 300, 40, 1, 1, 10**6, 3), q)
+    assert tables.is_worth_rounding(120, 3, 3)
+    found = tables.table(ring, 3, False)
+    monkeypatch.setattr(batches, "rounded", lambda question, shape: None)
+    assert_allclose(found, tables.table(ring, 3, False), rtol=0, atol=1e-14)
+
+
+def test_a_narrow_precision_in_another_thread_does_no_harm():
+    ring, done = Plain((30, 30, 40), Fraction(1, 2)), threading.Event()
+    before = flint.ctx.prec
+
+    def disturb():
+        while not done.wait(1e-4):
+            flint.ctx.prec = 30
+
+    thread = threading.Thread(target=disturb)
+    thread.start()
+    try:
+        found = words.probability(ring, [2, 1, 0, 1], False)
+    finally:
+        done.set()
+        thread.join()
+        flint.ctx.prec = before
+    assert found == pytest.approx(words.probability(ring, [2, 1, 0, 1], True), rel=1e-15, abs=0)

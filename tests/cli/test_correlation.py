@@ -1,4 +1,4 @@
-"""The command and the pictures."""
+"""The command `mpa correlation`."""
 
 import csv
 import json
@@ -6,7 +6,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 import mpa
@@ -73,25 +72,9 @@ def test_formulas(command):
         ("--q 1 --word 12 --formula", "leave out --q"),
         ("--window 2", "give --q"),
         ("--q 1 --word 12 --word 1", "must have 2 labels"),
-        ("--q 1 --distance 1..3", "not a list of whole numbers"),
+        ("--q 1 --distance 1,x", "not a list of whole numbers"),
         ("--q 0.5 --window 7", "--max-memory"),
     ],
 )
 def test_refusals(command, question, message):
     assert message in command(f"--counts 1x90 {question}", status=2)
-
-
-@pytest.mark.parametrize("ring", [RING, mpa.Ring([1] * 9, q=0), mpa.Ring([3, 0, 4], q=1)])
-def test_the_heat_map_is_white_at_independence(ring):
-    image = mpa.plot.correlation(ring, ax=Figure().subplots()).images[0]
-    assert image.norm(1.0) == 0.5
-    assert image.norm.vmin <= image.get_array().min() <= image.get_array().max() <= image.norm.vmax
-
-
-def test_profiles_are_drawn_about_site_zero():
-    sites, values = mpa.plot.profile(RING, 2, ax=Figure().subplots()).lines[0].get_data()
-    assert sites.tolist() == [-2, -1, 0, 1, 2]
-    assert_allclose(values, RING.profile(2)[[3, 4, 0, 1, 2], 0] * [1, 1, np.nan, 1, 1])
-    many = mpa.Ring([1] * 12, q=0.5)
-    image = mpa.plot.profile(many, 4, ax=Figure().subplots()).images[0]
-    assert_allclose(image.get_array()[:, 6], many.profile(4)[1])
