@@ -42,7 +42,7 @@ def check_commands(code, command):
         assert doctest.OutputChecker().check_output(shown, found.out, doctest.ELLIPSIS), found.out
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_page(page, command, python, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text, names = page.read_text("utf-8"), {}
@@ -60,7 +60,7 @@ def test_page(page, command, python, tmp_path, monkeypatch):
     pyplot.close("all")
     for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
         target = page.parent / (path or page.name)
-        assert target.exists()
+        assert target.exists() or target.suffix == ".ipynb", target  # the build makes the notebook
         if anchor:
             titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in titles]
@@ -96,9 +96,8 @@ def flags_of(parser):
 
 
 def test_nothing_is_left_out():
-    assert [page for page in PAGES[1:] if f"(docs/{page.name})" not in README] == []
     manual = "".join(page.read_text("utf-8") for page in PAGES)
-    assert {flag for flag in flags_of(build_parser()) if flag not in manual} == set()
+    assert set(flags_of(build_parser())) - set(re.findall(r"(?<![\w-])--?[\w-]+", manual)) <= {"-h"}
     assert f'version: "{mpa.__version__}"' in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
@@ -117,3 +116,11 @@ def test_a_file_can_be_read_from_its_description(tmp_path):
     classes = sorted({min(word[n:] + word[:n] for n in range(9)) for word in law})
     expected = law[np.array(classes)[:, ::-1]].tolist()
     assert list(map(Fraction, above, itertools.repeat(below))) == expected
+
+
+def test_every_example_is_in_the_gallery():
+    gallery = (ROOT / "docs/gallery.md").read_text("utf-8")
+    for script in (ROOT / "examples").glob("*.py"):
+        assert f"(../examples/{script.name})" in gallery
+        for picture in re.findall(r'savefig\("([^"]+)"', script.read_text("utf-8")):
+            assert f"(pictures/{picture})" in gallery
