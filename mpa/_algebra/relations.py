@@ -72,7 +72,7 @@ def _check_cost(rows: float, size: float, fill: float, relations: int, exact: bo
     return Cost(seconds, size * (1 + cores()) * timings_lead.CHECK_ROW_BYTES)
 
 
-def _check(
+def evaluate(
     named: dict[str, Matrix], relations: Relations, grid: Grid, tol: float, budget: Budget
 ) -> Report:
     """Evaluate the relations, once it is clear that this fits the budget."""
@@ -142,7 +142,7 @@ def check_relations(
         "epsilon alpha = q alpha epsilon": _q_commutator("epsilon", "alpha", q),
     }
     grid = Grid(named["I"].shape[0], 1, _edge(edge))
-    return _check(named, relations, grid, tol, Budget(max_memory, max_seconds))
+    return evaluate(named, relations, grid, tol, Budget(max_memory, max_seconds))
 
 
 @budgeted
@@ -168,7 +168,7 @@ def check_two_type_algebra(
         "ED - q DE = (1-q) (E + D)": _q_commutator("E", "D", q, "E", "D"),
     }
     grid = Grid(named["I"].shape[0], 1, _edge(edge))
-    return _check(named, relations, grid, tol, Budget(max_memory, max_seconds))
+    return evaluate(named, relations, grid, tol, Budget(max_memory, max_seconds))
 
 
 @budgeted
@@ -228,7 +228,7 @@ def check_algebra(
     size = named.pop("I").shape[0]
     pairs = itertools.product(labels, labels)
     relations = {f"a = {a}, b = {b}": _exchange(a, b, q) for a, b in pairs}
-    return _check(named, relations, _grid(size, dim, edge), tol, budget)
+    return evaluate(named, relations, _grid(size, dim, edge), tol, budget)
 
 
 def _levels_of(given: dict[str, Any], types: int) -> int:

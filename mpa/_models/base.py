@@ -10,6 +10,7 @@ The overloads tell a type checker whether a float or a fraction comes back.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
 from fractions import Fraction
 from typing import Any, Literal, Protocol, overload
 
@@ -22,6 +23,7 @@ from mpa._reading.words import Word
 from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost, magnitude, out_of_reach
 from mpa._runtime.deadline import budgeted
+from mpa._runtime.workers import check_executor
 from mpa._states.lattice import Lattice
 
 _MOST_AXES = 32  # of a NumPy array
@@ -130,6 +132,7 @@ class Model(ABC):
         start: Whole = 0,
         *,
         exact: bool = False,
+        executor: Executor | None = None,
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Array:
@@ -145,7 +148,7 @@ class Model(ABC):
         first = lattice.window_start(start, width)
         instead = "use a narrower window, or ask for single words"
         budget.require(self._table_cost(1, width, exact), "This window", instead)
-        table = self._local_law(exact, budget).window(first, width)
+        table = self._table_law(exact, budget, executor).window(first, width)
         return lattice.outward(table.T if lattice.mirrored else table, axes=width)
 
     def correlation(
@@ -154,6 +157,7 @@ class Model(ABC):
         start: Whole = 0,
         *,
         exact: bool = False,
+        executor: Executor | None = None,
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Array:
@@ -171,11 +175,18 @@ class Model(ABC):
         cost = self._table_cost(_length(given), 2, exact)
         budget.require(cost, "This correlation", "ask for less at a time")
         distances = lattice.distances(int(start), given, "distance" if single else "each distance")
-        table = lattice.outward(self._local_law(exact, budget).pairs(first, distances), axes=2)
+        law = self._table_law(exact, budget, executor)
+        table = lattice.outward(law.pairs(first, distances), axes=2)
         return table[0] if single else table
 
     def _profile(
-        self, label: Any, start: Any, distances: Any, exact: bool, budget: Budget
+        self,
+        label: Any,
+        start: Any,
+        distances: Any,
+        exact: bool,
+        budget: Budget,
+        executor: Executor | None = None,
     ) -> Array:
         """R[n, b−1] = P(η_(start+d) = b | η_start = label), where d is the n-th distance."""
         exact = self._exact(exact)
@@ -186,7 +197,13 @@ class Model(ABC):
         cost = self._table_cost(_length(given), 1, exact)
         budget.require(cost, "This profile", "ask for less at a time")
         plain = lattice.distances(int(start), given, "each distance")
-        return lattice.outward(self._local_law(exact, budget).profile(seen, first, plain), axes=1)
+        law = self._table_law(exact, budget, executor)
+        return lattice.outward(law.profile(seen, first, plain), axes=1)
+
+    def _table_law(self, exact: bool, budget: Budget, executor: Executor | None) -> LocalLaw:
+        """The mathematics for a table. A model whose tables are not cut into tasks works here."""
+        check_executor(executor)
+        return self._local_law(exact, budget)
 
     def _exact(self, exact: bool) -> bool:
         """Whether fractions are wanted, once it is clear that the parameters allow them."""

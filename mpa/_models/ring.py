@@ -19,6 +19,7 @@ from mpa._reading import inputs
 from mpa._reading.inputs import Discipline, Method, Number, Seed, Whole, Wholes
 from mpa._reading.words import Label, ManyWords, OneWord, Words
 from mpa._runtime.budget import Budget
+from mpa._runtime.workers import check_executor
 from mpa._solvers import traces
 from mpa._solvers.job import Job
 from mpa._states import formulas
@@ -180,6 +181,7 @@ class Ring(RingBase, Testable):
         label: Label | str,
         *,
         exact: bool = False,
+        executor: Executor | None = None,
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Array:
@@ -188,7 +190,7 @@ class Ring(RingBase, Testable):
         It has a last column for the holes only if the ring has holes.
         """
         budget = Budget(max_memory, max_seconds)
-        return self._profile(label, 0, range(self.sites), exact, budget)
+        return self._profile(label, 0, range(self.sites), exact, budget, executor)
 
     def densities(
         self,
@@ -230,6 +232,10 @@ class Ring(RingBase, Testable):
 
     def _local_law(self, exact: bool, budget: Budget) -> RingLaw:
         return RingLaw(Job(self._plain, exact, budget=budget))
+
+    def _table_law(self, exact: bool, budget: Budget, executor: Executor | None) -> RingLaw:
+        check_executor(executor)
+        return RingLaw(Job(self._plain, exact, executor=executor, budget=budget))
 
     def _setting(self, discipline: str, exact: bool) -> Setting:
         q = self._q.require_exact("q") if exact else self._q.value

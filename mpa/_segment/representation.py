@@ -153,7 +153,7 @@ def check(
     named = dict(zip(named, matrix_tools.read(named), strict=True))
     named["I"] = matrix_tools.identity(size, matrix_tools.is_exact(named["W"]))
     wanted = _relations(frame, q, inputs.parameter(scale, "scale", signed=True).value)
-    report = relations._check(named, wanted, Grid(size, 1, edge), tol, budget)
+    report = relations.evaluate(named, wanted, Grid(size, 1, edge), tol, budget)
     if any(not (named[name] != 0).sum() for name in "WV"):
         return dataclasses.replace(report, problem="a boundary vector is zero")
     return report

@@ -3,12 +3,13 @@ import math
 from fractions import Fraction
 
 import numpy as np
-import open_reference as judge
 import pytest
-from open_reference import RATES, REGIMES, model
 
 from mpa._runtime.budget import Budget
 from mpa._segment import evaluation, sweeps, tail
+
+import open_reference as judge
+from open_reference import RATES, REGIMES, model
 
 
 def assert_same(found, expected, exact):

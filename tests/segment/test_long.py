@@ -5,12 +5,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from open_reference import RATES, model
 
 from mpa._numbers import balls
 from mpa._runtime.budget import Budget
 from mpa._runtime.workers import Workers
 from mpa._segment import ansatz, chains, doubled, order, sweeps
+
+from open_reference import RATES, model
 
 
 def catalan(n):

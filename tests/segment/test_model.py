@@ -3,11 +3,12 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from open_reference import RATES, REGIMES, model
 
 import mpa
 from mpa import Segment
 from mpa._segment import ansatz, chains, order, sampler
+
+from open_reference import RATES, REGIMES, model
 
 
 def test_the_drift_is_in_the_repr_and_in_every_title():

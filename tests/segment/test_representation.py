@@ -2,11 +2,12 @@ import functools
 from fractions import Fraction
 
 import numpy as np
-import open_reference as judge
 import pytest
-from open_reference import RATES, REGIMES, model
 
 import mpa
+
+import open_reference as judge
+from open_reference import RATES, REGIMES, model
 
 
 @pytest.mark.parametrize("exact", [False, True])

@@ -1,15 +1,15 @@
 import hashlib
 
 import numpy as np
-import open_reference as judge
 import pytest
-from open_reference import RATES, REGIMES, model
 
 from mpa._numbers import balls
 from mpa._segment import ansatz, sampler, sweeps
 from mpa._segment.chains import LEFTWARD, ObjectChain
 
+import open_reference as judge
 import reference
+from open_reference import RATES, REGIMES, model
 
 CANCELLING = (0.01, 0.01, 1, 1)
 
