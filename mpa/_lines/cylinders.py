@@ -24,8 +24,10 @@ from mpa._numbers import q_numbers, scalars
 from mpa._numbers.arithmetic import fraction_seconds
 from mpa._numbers.arrays import Array
 from mpa._runtime import timings
-from mpa._runtime.budget import Cost, magnitude
+from mpa._runtime.budget import OUT_OF_REACH, Cost, magnitude
 from mpa._runtime.workers import Workers
+
+_MOST_WEIGHTS = 100  # in one polynomial, each of which at least doubles its terms
 
 
 def bounds(thresholds: Sequence[Fraction], word: Iterable[int]) -> list[Fraction]:
@@ -73,6 +75,8 @@ def probability(thresholds: Sequence[Fraction], word: Sequence[int], q: Fraction
 
 def cost(thresholds: Sequence[Fraction], word: Sequence[int], q: Fraction) -> Cost:
     """Of `probability`."""
+    if any(move.reach > _MOST_WEIGHTS for move in exchange.moves(word)):
+        return OUT_OF_REACH
     inner = cuts(thresholds, word)
     # A factor has one term more than it has cuts, and a label owns one or two of the cuts.
     owned = sum(len(cuts(thresholds, [label])) * count for label, count in Counter(word).items())

@@ -97,17 +97,15 @@ class Move(NamedTuple):
     reach: int  # the number of sites, from this one on, that any swap has touched so far
 
 
-def moves(word: Sequence[int]) -> list[Move]:
+def moves(word: Sequence[int]) -> Iterator[Move]:
     """The move of each site in turn."""
     left = Counter(word)
     touched = 0
-    found = []
     for label in word:
         swaps = sum(count for other, count in left.items() if other < label)
         touched = max(touched - 1, swaps + 1)
-        found.append(Move(swaps, touched))
+        yield Move(swaps, touched)
         left[label] -= 1
-    return found
 
 
 def reach(word: Sequence[int]) -> int:

@@ -13,8 +13,8 @@ from typing import Any
 from mpa._lines import arithmetics, pairs, walk
 from mpa._lines.arithmetics import Arithmetic
 from mpa._numbers.arrays import Array
-from mpa._runtime import spelling
-from mpa._runtime.budget import Budget
+from mpa._runtime import spelling, timings
+from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.workers import Workers
 
 _HALF = Fraction(1, 2)
@@ -36,7 +36,9 @@ def equal_chance(q: Fraction, distance: int, exact: bool, budget: Budget) -> Fra
     if distance == 1 or q == 1:
         return (1 - q) / 6  # Martin's equation (1.11)
     arithmetic = arithmetics.choose(exact, distance, pairs.TOLERANCE)
-    cost = walk.free_size(_HALF, _HALF, q, distance, exact).cost(arithmetic)
+    size = walk.free_size(_HALF, _HALF, q, distance, exact)
+    stepping = size.cost(arithmetic)
+    cost = Cost(stepping.seconds, stepping.memory + size.steps * timings.FRACTION_BYTES)
     budget.require(cost, "This order of two speeds", pairs.remedy(exact))
     with arithmetic.context(), Workers("speeds", distance) as workers:
         active = active_law(distance, arithmetic)

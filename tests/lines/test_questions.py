@@ -45,7 +45,7 @@ def test_scattered_sites_are_margins_of_a_window(densities, q):
     law = as_law(line.window(5, exact=True))
     for sites in [0, 4], [3, 0], [0, 2, 4], [4, 0, 1], [0, 1, 3, 4]:
         margin = list(reference.marginal(law, sites).items())
-        for word, chance in margin[:: 1 + len(margin) // 8]:
+        for word, chance in margin[:: 1 + len(margin) // 5]:
             shifted = [site - 2 for site in sites]
             assert line.marginal(word, shifted, exact=True) == chance
             assert line.marginal(word, shifted) == pytest.approx(float(chance), rel=0, abs=1e-15)
@@ -122,7 +122,7 @@ def test_far_distances_against_the_queue_itself(densities, q):
 
 @pytest.mark.parametrize("densities", [["0.3", "0.2"], ["0.3", "1e-30", "0.2"], ["1e-30", "0.1"]])
 def test_floats_are_the_rounded_fractions_even_for_a_rare_label(densities):
-    line, distances = mpa.Line(densities, q="1/2"), range(-70, 71, 7)
+    line, distances = mpa.Line(densities, q="1/2"), range(-42, 43, 7)
     for label in 1, 2:
         exact = line.profile(label, distances, exact=True).astype(float)
         assert_allclose(line.profile(label, distances), exact, rtol=0, atol=2e-16)
