@@ -80,5 +80,4 @@ if __name__ == "__main__":
         "One word by normal ordering",
         "Ring([15] * 4, q=0.5).log_probability(shuffled([15] * 4))",
         "Ring([1000] * 3, q=0.5).log_probability(shuffled([1000] * 3))",
-        "Ring([10_000] * 3, q=0.5).log_probability(shuffled([10_000] * 3))",
     )

@@ -34,15 +34,27 @@ from mpa._states.system import Counts
 Ratio: TypeAlias = tuple[int, int]  # a numerator and a denominator, which need not be reduced
 
 _BITS = 160  # a chance is held as a multiple of 2^−160
-_LEAF = 16  # sites that are multiplied together before the first rounding
+_SLOT = 2 * _BITS + 8  # the bits that a chance has to itself in a long integer
+_FEW_SITES = 256  # whose product is made without a chance for Ctrl-C
 _BLOCK = 1024  # sites whose series are summed side by side
 
 
 class _Law(NamedTuple):
-    """The tilted law of some sites: P(least + n) is coefficient n of `chances`, over 2^_BITS."""
+    """The tilted law of some sites, as one long integer: slot n holds P(least + n) · 2^_BITS.
+
+    The slots have room for products, so multiplying two such integers convolves their laws.
+    """
 
     least: int
-    chances: Any
+    packed: Any
+
+    def up_to(self, total: int) -> list[int]:
+        """P(least), ..., P(total), each times 2^_BITS."""
+        size = _SLOT // 8
+        slots = max(total - self.least, self.packed.bit_length() // _SLOT) + 1
+        data = int(self.packed).to_bytes(slots * size, "little")
+        starts = range(0, (total - self.least + 1) * size, size)
+        return [int.from_bytes(data[start : start + size], "little") for start in starts]
 
 
 class _Tails(NamedTuple):
@@ -126,8 +138,7 @@ def _chosen(
     tilt = Fraction(2 ** (log_tilt % 1)) * Fraction(2) ** math.floor(log_tilt)
     top, bottom = tilt.as_integer_ratio()
     odds = [(above * top, below * bottom) for above, below in ratios]
-    law = _law(odds, workers)
-    *fewer, typical = (int(law.chances[n]) for n in range(total - law.least + 1))
+    *fewer, typical = _law(odds, workers).up_to(total)
     coefficients = _pairs([(chance, typical) for chance in fewer])
     points = _pairs(list(itertools.compress(odds, wanted)))
     sums = np.zeros_like(points)
@@ -149,23 +160,27 @@ def _pairs(ratios: list[Ratio]) -> Floats:
 
 def _law(odds: list[Ratio], workers: Workers) -> _Law:
     """The product of the sites' polynomials 1 − p + p t, in a balanced tree."""
-    from flint import fmpz_poly
+    from flint import fmpz
 
-    if len(odds) > _LEAF:
-        middle = len(odds) // 2
-        left, right = _law(odds[:middle], workers), _law(odds[middle:], workers)
-        workers.advance(0)
-        return _rounded(left.least + right.least, left.chances * right.chances, _BITS)
-    chances = [(above << _BITS) // (above + below) for above, below in odds]
-    product = math.prod(fmpz_poly([(1 << _BITS) - chance, chance]) for chance in chances)
-    return _rounded(0, product, _BITS * (len(odds) - 1))
+    # The bits of each slot that a chance can have, from 0 to 1 inclusive.
+    slot_mask = ((2 << _BITS) - 1).to_bytes(_SLOT // 8, "little")
+    mask = fmpz(int.from_bytes(slot_mask * (len(odds) + 1), "little"))
 
+    def of_sites(first: int, stop: int) -> _Law:
+        if stop - first == 1:
+            above, below = odds[first]
+            chance = (above << _BITS) // (above + below)
+            return _Law(0, fmpz((1 << _BITS) - chance + (chance << _SLOT)))
+        middle = (first + stop) // 2
+        left, right = of_sites(first, middle), of_sites(middle, stop)
+        rounded = (left.packed * right.packed >> _BITS) & mask
+        lowest_bit = (rounded & -rounded).bit_length() - 1
+        vanished = lowest_bit // _SLOT  # those at the other end take no room in any case
+        if stop - first > _FEW_SITES:
+            workers.advance(0)
+        return _Law(left.least + right.least + vanished, rounded >> (vanished * _SLOT))
 
-def _rounded(least: int, product: Any, bits: int) -> _Law:
-    """Drop so many bits of each coefficient, and the coefficients at the ends that then vanish."""
-    chances = [each >> bits for each in product.coeffs()]
-    zeros = next(n for n, chance in enumerate(chances) if chance)
-    return _Law(least + zeros, type(product)(chances[zeros:]))
+    return of_sites(0, len(odds))
 
 
 @kernel
