@@ -1,9 +1,13 @@
-"""Martin's conjecture that the alternative discipline gives the stationary law, in fractions.
+"""The alternative discipline gives the stationary law: a check in fractions.
 
     python alternative_discipline.py [LARGEST RING, 8]
 
-The paper checks it up to 6 sites. The queues and the ansatz are computed by separate code, so this
-compares Martin's construction with the ansatz as well.
+Section 7 of Martin's paper conjectures this, and checks it up to 6 sites. Aggarwal, Nicoletti and
+Petrov (arXiv:2309.11865, Section 4.3.2) state it as a corollary, but only sketch the step that
+matches the queues to their vertex model.
+
+The queues and the ansatz are computed by separate code, so this compares Martin's construction
+with the ansatz as well.
 """
 
 import sys

@@ -7,13 +7,13 @@ import contextlib
 import io
 import re
 import runpy
-import shutil
 import sys
 import tempfile
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+from PIL import Image
 
 import mpa
 
@@ -55,6 +55,13 @@ def run(source: Path) -> None:
         exec(code, names)
 
 
+def store(picture: Path) -> None:
+    """Copy a picture into the manual with 256 colours, which makes it a third of the size."""
+    with Image.open(picture) as image:
+        small = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+    small.save(DOCS / "pictures" / picture.name, optimize=True)
+
+
 def main(wanted: list[str]) -> None:
     plt.switch_backend("agg")
     plt.rcParams["savefig.dpi"] = 120
@@ -69,7 +76,7 @@ def main(wanted: list[str]) -> None:
                     run(source)
                 plt.close("all")
         for picture in Path().glob("*.png"):
-            shutil.copy(picture, DOCS / "pictures")
+            store(picture)
 
 
 if __name__ == "__main__":
