@@ -97,8 +97,9 @@ def _differences(table: Array, q: Any) -> Array:
     have the threshold a − 1."""
     powers = np.array([q**n for n in range(table.ndim)], table.dtype)
     for site in range(table.ndim):
-        own, *later = list(np.indices(table.shape[site:], sparse=True))
-        ties = sum((other == own[:-1] for other in later), np.zeros(own[:-1].shape, np.int8))
+        thresholds: list[Array] = list(np.indices(table.shape[site:], sparse=True))
+        lower = thresholds[0][:-1]
+        ties = sum((later == lower for later in thresholds[1:]), np.zeros(lower.shape, np.int8))
         before = (slice(None),) * site
         table[(*before, slice(1, None))] -= powers[ties] * table[(*before, slice(-1))]
     return table

@@ -82,13 +82,17 @@ def at_a_random_point(shape):
 
 def in_letters(shape):
     def denominator(power, totals):
+        """The least one, which keeps the polynomials short."""
         factors = [1 - power(n) for n in coefficients.denominator_exponents(totals, sum(shape))]
         common = spare = math.prod(factors, start=power(math.comb(sum(shape), 2)))
         solver = coefficients.Solver(power, common)
-        rising = shapes.rising_order(shape)
-        for order in itertools.product(*(range(line + 1) for line in rising)):
-            block = Block.of(order)
-            if len(block.lines) > 1 and list(order) == sorted(order):
+        # Each site is left out, or has its own line or a lower one.
+        choices = ([None, *range(line + 1)] for line in shapes.rising_order(shape))
+        orders = (
+            [line for line in each if line is not None] for each in itertools.product(*choices)
+        )
+        for block in set(map(Block.of, orders)):
+            if len(block.lines) > 1:
                 values = solver.block(block.shape, np.array([totals])[:, block.lines])
                 spare = functools.reduce(flint.fmpz_mpoly.gcd, values.flat, spare)
         return common / spare
