@@ -3,12 +3,7 @@
 Every call runs once in a new process, so its time includes setting up the equations of a window.
 """
 
-import multiprocessing
-import resource
-import sys
-from concurrent.futures import ProcessPoolExecutor
-
-from timing import clock, heading, row, run
+from timing import heading, measure, row
 
 WEIGHTS = "[1 + 7 * n % 10 for n in range({})]"
 THOUSAND = f"[100] * 9, {WEIGHTS.format(1000)}"
@@ -43,15 +38,8 @@ TARGETS = [
 ]
 
 
-def once(source: str) -> tuple[float, float]:
-    run("Ring")  # loads the package
-    spent, unit = clock(lambda: run(source))[0], 1 if sys.platform == "darwin" else 1024
-    return spent, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
-
-
 if __name__ == "__main__":
     heading("Consecutive sites of a large ring", "Call", "Target, or growth", "Seconds", "Peak GB")
     for source, target in TARGETS:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
-            spent, peak = pool.submit(once, source).result()
+        spent, peak = measure(source, repeated=False)
         row(f"`{source}`", target, spent, f"{peak / 1e9:.2f}")

@@ -3,12 +3,7 @@
 Every call runs once, in a process of its own. It takes about two minutes.
 """
 
-import multiprocessing
-import resource
-import sys
-from concurrent.futures import ProcessPoolExecutor
-
-from timing import clock, heading, row, run
+from timing import heading, measure, row
 
 LINE = [
     ("Line([0.2, 0.3], q=0.5).correlation(range(10_001))", "2 s"),
@@ -37,17 +32,9 @@ SPEEDS = [
 ]
 
 
-def once(source: str) -> tuple[float, float]:
-    run("Line")  # loads the package
-    spent = clock(lambda: run(source))[0]
-    unit = 1 if sys.platform == "darwin" else 1024
-    return spent, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
-
-
 if __name__ == "__main__":
     for title, targets in ("The infinite line", LINE), ("The speed process", SPEEDS):
         heading(title, "Call", "Target, or growth", "Seconds", "Peak GB")
         for source, target in targets:
-            with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
-                spent, peak = pool.submit(once, source).result()
+            spent, peak = measure(source, repeated=False)
             row(f"`{source}`", target, spent, f"{peak / 1e9:.2f}")

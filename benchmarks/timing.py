@@ -49,19 +49,28 @@ def forget() -> None:
             each.cache_clear()
 
 
-def _measure(source: str) -> tuple[float, float]:
-    spent = seconds(lambda: run(source))
+def _measure(source: str, repeated: bool) -> tuple[float, float]:
+    names()  # loads the package
+    spent = seconds(lambda: run(source)) if repeated else clock(lambda: run(source))[0]
     unit = 1 if sys.platform == "darwin" else 1024
     return spent, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+
+
+def measure(source: str, repeated: bool = True) -> tuple[float, float]:
+    """The seconds and the peak bytes of an expression, in a process of its own.
+
+    A time that is not `repeated` includes whatever the first call sets up.
+    """
+    # A child of the fork server does not inherit this process's peak.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
+        return pool.submit(_measure, source, repeated).result()
 
 
 def jobs(title: str, *sources: str) -> None:
     """A table of the time and peak memory of each expression, in a process of its own."""
     heading(title, "Call", "Seconds", "Peak GB")
     for source in sources:
-        # A child of the fork server does not inherit this process's peak.
-        with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
-            spent, peak = pool.submit(_measure, source).result()
+        spent, peak = measure(source)
         row(f"`{source}`", spent, f"{peak / 1e9:.2f}")
 
 

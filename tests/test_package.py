@@ -1,5 +1,6 @@
 import ast
 import graphlib
+import inspect
 from pathlib import Path
 
 import mpa
@@ -55,3 +56,29 @@ def test_everything_public_is_listed_and_documented():
         bases = [base for base in getattr(each, "__mro__", ()) if base.__module__.startswith("mpa")]
         own = [member for base in bases for member in vars(base) if member[0] != "_"]
         assert [word for word in [name, *own] if word not in manual] == []
+
+
+def loose_comparisons(source):
+    """`approx(rel=...)` without `abs=` also allows 1e-12, and so checks less than it says."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Call) and ast.unparse(node.func).endswith("approx"):
+            keywords = {keyword.arg for keyword in node.keywords}
+            if ("rel" in keywords or len(node.args) == 2) and "abs" not in keywords:
+                yield node
+
+
+def test_no_relative_tolerance_hides_an_absolute_one():
+    assert list(loose_comparisons("pytest.approx(1e-20, rel=1e-15)"))
+    for path in Path(__file__).parent.rglob("*.py"):
+        assert [node.lineno for node in loose_comparisons(path.read_text("utf-8"))] == [], path
+
+
+def test_every_call_with_a_time_limit_is_held_to_it():
+    public = [getattr(mpa, name) for name in mpa.__all__] + [mpa.macdonald.Polynomial]
+    calls = [each for each in public if inspect.isfunction(each)]
+    for kind in filter(inspect.isclass, public):
+        members = inspect.getmembers(kind, inspect.isfunction)
+        calls += [member for name, member in members if name[0] != "_" or name == "__call__"]
+    limited = [call for call in calls if "max_seconds" in inspect.signature(call).parameters]
+    assert limited
+    assert [call.__qualname__ for call in limited if not hasattr(call, "is_budgeted")] == []

@@ -24,7 +24,9 @@ def test_distribution_in_each_format(command):
     assert len(table) == 2 + 24
     assert table[2].split() == ["1", "2", "3", "4", f"{reference.ring4('1234', 0.2):.12g}"]
     rows = list(csv.DictReader(io.StringIO(command(f"distribution {RING} --format csv").out)))
-    assert float(rows[2]["probability"]) == pytest.approx(reference.ring4("1324", 0.2), rel=1e-14)
+    assert float(rows[2]["probability"]) == pytest.approx(
+        reference.ring4("1324", 0.2), rel=1e-14, abs=0
+    )
     data = json.loads(command(f"distribution {RING} --exact --method queues --format json").out)
     found = {tuple(r["configuration"]): Fraction(r["probability"]) for r in data["probabilities"]}
     assert found == reference.stationary((1, 1, 1), 4, Fraction(1, 5))

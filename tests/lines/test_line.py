@@ -77,7 +77,7 @@ def test_queue_lengths_follow_pirecursion(densities, q):
     assert_allclose(law[1:], law[:-1] * ratios, rtol=1e-12)
     assert law.sum() == pytest.approx(1, abs=1e-14)
     unused = (mu - lam) / ((1 - lam) * mu)  # of the services without an arrival
-    assert law @ q ** np.arange(len(law)) == pytest.approx(unused, rel=1e-12)
+    assert law @ q ** np.arange(len(law)) == pytest.approx(unused, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(

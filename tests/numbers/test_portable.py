@@ -33,5 +33,7 @@ def test_ends_of_the_ranges():
     assert [portable.expm1(x) for x in (0.0, -1e-300, -np.inf)] == [0, -1e-300, -1]
     assert portable.log_fraction(Fraction(0)) == -np.inf
     assert portable.log_fraction(Fraction(1)) == -1e-300
-    assert portable.log_fraction(Fraction(1, 10**900)) == pytest.approx(-900 * np.log(10), 1e-15)
+    assert portable.log_fraction(Fraction(1, 10**900)) == pytest.approx(
+        -900 * np.log(10), 1e-15, abs=0
+    )
     assert [portable.power(0.5, n) for n in (0, 1, 1074, 2**61)] == [1, 0.5, 2.0**-1074, 0]

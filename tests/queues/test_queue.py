@@ -55,7 +55,7 @@ def test_weights_are_products_of_entries_and_give_the_law():
         totals[tuple(departures)] += weight
     # Here k_2 = k_3 = 1, so the printed lemma would give (4/3)².
     assert queue.total_weight(exact=True) == Fraction(16, 15) * Fraction(4, 3)
-    assert totals.total() == pytest.approx(queue.total_weight(), rel=1e-11)
+    assert totals.total() == pytest.approx(queue.total_weight(), rel=1e-11, abs=0)
     assert {word: each / totals.total() for word, each in totals.items()} == pytest.approx(
         queue.law()
     )

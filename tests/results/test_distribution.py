@@ -1,9 +1,9 @@
 import numpy as np
-import open_reference
 import pytest
 
 import mpa
 
+import open_reference
 import reference
 
 LAW = mpa.Ring([1, 0, 2], sites=5, q=2).distribution()

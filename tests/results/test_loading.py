@@ -7,11 +7,11 @@ from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
-import open_reference
 import pytest
 
 import mpa
 
+import open_reference
 import reference
 
 DATA = Path(__file__).parents[1] / "data"
@@ -167,7 +167,7 @@ def test_a_failed_save_leaves_the_old_file(path, monkeypatch, error):
 def test_pickles_from_the_time_of_format_1(tmp_path):
     data = (Path(__file__).parents[1] / "data/format1-results.pickle.gz").read_bytes()
     ring, laws, f = pickle.loads(pickle.dumps(pickle.loads(gzip.decompress(data))))
-    assert ring.probability("1433...") == pytest.approx(laws[1]["1433..."], rel=1e-13)
+    assert ring.probability("1433...") == pytest.approx(laws[1]["1433..."], rel=1e-13, abs=0)
     for law in laws:
         law.save(tmp_path / "law.mpa")
         fresh = mpa.Ring(law.counts, law.sites, q=law.q).distribution().probabilities()

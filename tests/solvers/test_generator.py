@@ -1,11 +1,11 @@
 import numpy as np
-import open_reference
 import pytest
 from numpy.testing import assert_allclose
 
 import mpa
 from mpa._solvers import balance
 
+import open_reference
 import reference
 
 

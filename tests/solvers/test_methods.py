@@ -47,8 +47,10 @@ def test_examples_of_aas_grinberg_and_scrimshaw(method):
 
 def test_rarest_and_sorted_words_of_ten_labels():
     law, word = mpa.Ring([1] * 10, q=0).distribution(), np.arange(1, 11)
-    assert law[word[::-1]] * 32406091200000000 == pytest.approx(1, rel=1e-13)
-    assert law[word] / reference.sorted_probability([1] * 9, 10) == pytest.approx(1, rel=1e-13)
+    assert law[word[::-1]] * 32406091200000000 == pytest.approx(1, rel=1e-13, abs=0)
+    assert law[word] / reference.sorted_probability([1] * 9, 10) == pytest.approx(
+        1, rel=1e-13, abs=0
+    )
     assert math.prod(math.comb(10, k) for k in range(11)) == 32406091200000000
 
 
@@ -106,7 +108,7 @@ def test_symmetries_and_merging():
 def test_corrected_partition_function():
     ring, words = mpa.Ring([1, 1, 1], sites=4, q="1/5"), np.array(reference.words((1, 1, 1), 4))
     assert ring.partition_function() == 156.25  # the printed lemma gives 187.5
-    assert ring.weight(words, method="sparse").sum() == pytest.approx(156.25, rel=1e-12)
+    assert ring.weight(words, method="sparse").sum() == pytest.approx(156.25, rel=1e-12, abs=0)
     assert ring.weight(words, exact=True).sum() == ring.partition_function(exact=True) == 156.25
 
 
@@ -119,7 +121,9 @@ def test_weight_is_the_trace(word, dim, method):
     for label in labels[1:]:
         product = product @ x[label]
     ring = mpa.Ring(np.bincount(labels)[1:], q=0.4)
-    assert ring.weight(word, dim=dim, method=method) == pytest.approx(product.trace(), rel=1e-13)
+    assert ring.weight(word, dim=dim, method=method) == pytest.approx(
+        product.trace(), rel=1e-13, abs=0
+    )
 
 
 @pytest.mark.parametrize("method", EXACT)

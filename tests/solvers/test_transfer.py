@@ -48,8 +48,8 @@ def test_flows_balance_on_large_rings(counts):
     for _ in range(30):
         word = rng.permutation(reference.sorted_word(counts))
         ratio = reference.flow_ratio(lambda words: np.log(law[words]), word, 0.5)
-        assert ratio == pytest.approx(1, rel=1e-12)
-    assert law.probabilities().sum() == pytest.approx(1, rel=1e-12)
+        assert ratio == pytest.approx(1, rel=1e-12, abs=0)
+    assert law.probabilities().sum() == pytest.approx(1, rel=1e-12, abs=0)
 
 
 def routes(counts, cyclic=True):
@@ -162,7 +162,7 @@ def test_flows_balance_by_every_route(counts, portions):
             ratio = reference.flow_ratio(
                 lambda w, logs=logs, layout=layout: logs[layout.slots(np.array(w) - 1)], word, 0.5
             )
-            assert ratio == pytest.approx(1, rel=1e-12)
+            assert ratio == pytest.approx(1, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("cyclic", [True, False])

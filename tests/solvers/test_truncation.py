@@ -47,7 +47,7 @@ def test_contraction_of_four_types_near_one():
     assert cost.memory < 2e9
     assert "largest intermediate" in repr(cost)
     found = ring.probability(word, method="contraction", tol=1e-10)
-    assert found / ring.probability(word, exact=True) == pytest.approx(1, rel=1e-10)
+    assert found / ring.probability(word, exact=True) == pytest.approx(1, rel=1e-10, abs=0)
 
 
 def test_contraction_of_two_hundred_sites():

@@ -8,8 +8,12 @@ import mpa
 def test_densities_are_those_of_narrow_types_on_the_line(q):
     convoys, width = mpa.Convoys(q=q), 1e-7
     line = mpa.Line([0.3, width, 0.4, width], q=q)
-    assert line.probability([2, 4]) / width**2 == pytest.approx(convoys.density(0.3, 0.7), 1e-5)
-    assert line.probability([4, 2]) / width**2 == pytest.approx(convoys.density(0.7, 0.3), 1e-5)
+    assert line.probability([2, 4]) / width**2 == pytest.approx(
+        convoys.density(0.3, 0.7), 1e-5, abs=0
+    )
+    assert line.probability([4, 2]) / width**2 == pytest.approx(
+        convoys.density(0.7, 0.3), 1e-5, abs=0
+    )
     assert line.probability([2, 2]) / width == pytest.approx(
         convoys.diagonal_density(0.3), abs=1e-6
     )

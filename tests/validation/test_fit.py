@@ -139,8 +139,8 @@ def test_residuals_are_the_plain_z_scores(counts, sites, q):
     *names, seen, expected = re.search(pattern, notes(fit)).groups()
     pair = tuple(int(name.replace("hole", "5")) - 1 for name in names)
     assert abs(fit.residuals[pair]) == np.abs(fit.residuals).max()
-    assert float(seen) == pytest.approx(shares.mean(axis=0)[pair], rel=1e-3)
-    assert float(expected) == pytest.approx(exact[pair], rel=1e-3)
+    assert float(seen) == pytest.approx(shares.mean(axis=0)[pair], rel=1e-3, abs=0)
+    assert float(expected) == pytest.approx(exact[pair], rel=1e-3, abs=0)
 
 
 def test_hundreds_of_labels_are_pooled():

@@ -88,7 +88,9 @@ def test_a_bond_that_is_never_crossed_is_found():
 @pytest.mark.parametrize("repeats", [1, 10])
 def test_repeated_rows_count_once(repeats):
     rows = LARGE.sample(2000, 0).repeat(repeats, axis=0)
-    assert LARGE.goodness_of_fit(rows, independent=False).effective_size == pytest.approx(2000, 0.2)
+    assert LARGE.goodness_of_fit(rows, independent=False).effective_size == pytest.approx(
+        2000, 0.2, abs=0
+    )
 
 
 def test_the_effective_size_gives_the_scatter_between_runs():
@@ -100,12 +102,12 @@ def test_the_effective_size_gives_the_scatter_between_runs():
         shares = np.einsum("nia,nib->nab", labels / 8, np.roll(labels, -1, axis=1))
         errors.append(np.average(shares, axis=0, weights=times) - exact)
     size = shares.var(axis=0).sum() / np.mean(np.square(errors), axis=0).sum()
-    assert np.median([fit.effective_size for fit in fits]) == pytest.approx(size, rel=0.3)
+    assert np.median([fit.effective_size for fit in fits]) == pytest.approx(size, rel=0.3, abs=0)
 
 
 def test_the_unit_of_time_and_rows_of_no_time_change_nothing():
     rows, times = jumps(SMALL, 3000)
-    pvalue = pytest.approx(SMALL.goodness_of_fit(rows, weights=times).pvalue, rel=1e-4)
+    pvalue = pytest.approx(SMALL.goodness_of_fit(rows, weights=times).pvalue, rel=1e-4, abs=0)
     for scaled in times * 1e307, times * 1e-300, pd.to_timedelta(times, "h"), times.tolist():
         assert SMALL.goodness_of_fit(rows, weights=scaled).pvalue == pvalue
     padded = np.column_stack([times, 0 * times]).ravel()

@@ -110,7 +110,9 @@ def test_acceptance_is_binomial(fewest):
     peak = math.comb(fewest, fewest // 2) / 2**fewest
     for coins in range(fewest, 30):
         found = [weighted._acceptance(coins, heads, fewest) for heads in range(coins + 1)]
-        assert found == pytest.approx(stats.binom.pmf(range(coins + 1), coins, 0.5) / peak, 1e-13)
+        assert found == pytest.approx(
+            stats.binom.pmf(range(coins + 1), coins, 0.5) / peak, 1e-13, abs=0
+        )
         assert max(found) <= 1
 
 
