@@ -17,7 +17,6 @@ from mpa._runtime.budget import Budget, Cost
 from timing import clock, forget, heading, row, run
 
 # The first estimate that each job compares with its budget must be that of the whole job.
-# Normal ordering and words of the line are left out: their estimates are bounds for the worst word.
 JOBS = [
     "Ring([1] * 11, q=0.5).distribution()",
     "Ring([6, 6, 6], q=0.5).distribution()",
@@ -45,9 +44,8 @@ JOBS = [
     "Convoys(q=0.5).sample(10**4, 3000)",
 ]
 # Only the times are fitted: an estimate is not linear in a time and in a ratio that multiplies it.
-NAMES = [
-    name for name in vars(timings) if name.isupper() and not name.endswith(("_BYTES", "_RATIO"))
-]
+NOT_TIMES = ("_BYTES", "_RATIO", "_LIMIT")
+NAMES = [name for name in vars(timings) if name.isupper() and not name.endswith(NOT_TIMES)]
 PULL = 0.3
 
 

@@ -20,7 +20,7 @@ from mpa._algebra import normal_order, operators
 from mpa._algebra.normal_order import Expression, Monomial, Word
 from mpa._algebra.operators import HOLE
 from mpa._algebra.residuals import Relation, Report
-from mpa._runtime import timings_lead
+from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.workers import Workers
 from mpa._text import display
@@ -130,9 +130,7 @@ class ExactReport(Report):
 def cost(types: int) -> Cost:
     """Line N has N²(N + 1)² relations on N − 1 oscillators, which add up to about N^6/6 factors."""
     factors = (min(types, 10**6) + 2.0) ** 6 / 6
-    return Cost(
-        factors * timings_lead.BLOCK_FACTOR, timings_lead.BLOCK_BYTES * min(types, 1e6) ** 3
-    )
+    return Cost(factors * timings.BLOCK_FACTOR, timings.BLOCK_BYTES * min(types, 1e6) ** 3)
 
 
 def check(types: int, budget: Budget) -> Report:

@@ -21,7 +21,7 @@ from mpa._numbers import q_numbers
 from mpa._numbers.arithmetic import Numbers, precise
 from mpa._reading import words
 from mpa._reading.inputs import Number, Whole, parameter, positive, sequence, whole
-from mpa._runtime import spelling, timings, timings_lead
+from mpa._runtime import spelling, timings
 from mpa._runtime.budget import Budget, Cost, magnitude
 from mpa._runtime.deadline import budgeted
 
@@ -34,7 +34,7 @@ def _levels(q: Number, dim: Whole, exact: bool, budget: Budget) -> tuple[list[An
     base = matrices.asymmetry(q, exact)
     dim = whole(dim, "dim", 1)
     entries = magnitude(math.log(dim) * (2 if exact else 1))
-    cost = Cost(entries * 4 * timings.PYTHON_STEP, entries * timings_lead.EXACT_LEVEL_BYTES)
+    cost = Cost(entries * 4 * timings.PYTHON_STEP, entries * timings.EXACT_LEVEL_BYTES)
     budget.require(cost, f"An oscillator with {dim} levels", "lower dim")
     with precise():
         powers = q_numbers.powers(base if exact else Numbers().scalar(base), dim + 1)
@@ -174,14 +174,14 @@ def recursion_cost(
     """`fill` is the number of entries in a row of the operators."""
     oscillators = min(types, 10**6) * (min(types, 10**6) - 1) // 2
     if exact or symbolic:
-        step = timings_lead.SYMBOLIC_STEP if symbolic else timings.FRACTION_STEP
+        step = timings.SYMBOLIC_STEP if symbolic else timings.FRACTION_STEP
         entries = magnitude(2 * oscillators * math.log(dim)) * (types + 1)
         return Cost(entries * types * step, entries * timings.FRACTION_BYTES)
     entries = magnitude(oscillators * math.log(dim)) * terms(types)
     entries *= magnitude(oscillators * math.log(max(fill, 1))) * (1 - 0.5 / dim) ** (2 * types - 4)
     calls = magnitude(4 * math.log(types)) / 10
     seconds = entries * timings.SPARSE_ENTRY + calls * timings.SPARSE_CALL
-    return Cost(seconds, entries * timings_lead.SPARSE_ENTRY_BYTES)
+    return Cost(seconds, entries * timings.SPARSE_ENTRY_BYTES)
 
 
 def checked_operators(
@@ -304,7 +304,7 @@ def site_block(
     parameter(q, "q")  # a block is always in floats
     size = magnitude((types - 1) * math.log(max(dim, 2)))
     budget = Budget(max_memory, max_seconds)
-    cost = Cost(size * 2 * timings.SPARSE_ENTRY, size * 2 * timings_lead.SPARSE_ENTRY_BYTES)
+    cost = Cost(size * 2 * timings.SPARSE_ENTRY, size * 2 * timings.SPARSE_ENTRY_BYTES)
     budget.require(cost, f"A block on {dim} levels", "lower dim")
     named = by_name(oscillator(q, dim, **vars(budget)))
     block = _block(named, types, m, n)

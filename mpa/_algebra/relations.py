@@ -16,7 +16,7 @@ from mpa._algebra.residuals import Checker, Grid, Report, Term
 from mpa._numbers.arrays import Array
 from mpa._reading import inputs
 from mpa._reading.inputs import Number, Whole
-from mpa._runtime import jit, spelling, timings, timings_lead
+from mpa._runtime import jit, spelling, timings
 from mpa._runtime.budget import Budget, Cost, magnitude
 from mpa._runtime.deadline import budgeted
 from mpa._runtime.workers import Workers, cores
@@ -67,9 +67,9 @@ def _check_cost(rows: float, size: float, fill: float, relations: int, exact: bo
     """`fill` is the mean number of entries in a row of a matrix."""
     if exact:
         each = 2 * timings.PYTHON_STEP + 3 * size * timings.FLINT_PRODUCT
-        return Cost(relations * size * size * each, size * size * timings_lead.EXACT_CHECK_BYTES)
+        return Cost(relations * size * size * each, size * size * timings.EXACT_CHECK_BYTES)
     seconds = relations * rows * (fill * fill + 2) * timings.RELATION_PRODUCT
-    return Cost(seconds, size * (1 + cores()) * timings_lead.CHECK_ROW_BYTES)
+    return Cost(seconds, size * (1 + cores()) * timings.CHECK_ROW_BYTES)
 
 
 def evaluate(
@@ -105,7 +105,7 @@ def _measured_cost(named: dict[str, Matrix], rows: int, relations: int, symbolic
     if not symbolic:
         return cost
     products = relations * size * (fill * fill + 2)
-    return Cost(cost.seconds + products * timings_lead.SYMBOLIC_ENTRY, cost.memory)
+    return Cost(cost.seconds + products * timings.SYMBOLIC_ENTRY, cost.memory)
 
 
 @budgeted

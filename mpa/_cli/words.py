@@ -15,7 +15,7 @@ from mpa._reading import inputs, mixed, rows
 from mpa._reading.formats.sources import Use
 from mpa._reading.gathered import Rows
 from mpa._reading.options import checked
-from mpa._runtime import timings_reader
+from mpa._runtime import timings
 from mpa._runtime.budget import Budget
 
 
@@ -48,7 +48,7 @@ def probability(options: Namespace) -> int:
 def _read(options: Namespace, budget: Budget) -> Rows:
     said = checked(**reading.keywords(options, reading.HOW))
     with reading.printing_notes():
-        found = rows.read(options.file, budget, said, Use(row_seconds=timings_reader.PRINTED_ROW))
+        found = rows.read(options.file, budget, said, Use(row_seconds=timings.PRINTED_ROW))
         rows.vet(found, said)
     return found
 

@@ -20,7 +20,7 @@ from mpa._correlations.merging import Route
 from mpa._correlations.pair import pairs
 from mpa._correlations.window import costs, tables, words
 from mpa._numbers.arrays import Array
-from mpa._runtime import timings_windows
+from mpa._runtime import timings
 from mpa._runtime.budget import Cost, out_of_reach
 from mpa._runtime.spelling import call, either, option
 from mpa._runtime.workers import Workers
@@ -149,7 +149,5 @@ def _word_by_word(job: Job, width: int) -> Route:
                 workers.advance()
         return np.reshape(values, (labels,) * width)
 
-    seconds = (each.seconds + timings_windows.MERGED_WORD) * labels**width
-    return Route(
-        Cost(seconds, each.memory + timings_windows.WINDOW_ENTRY_BYTES * labels**width), run
-    )
+    seconds = (each.seconds + timings.MERGED_WORD) * labels**width
+    return Route(Cost(seconds, each.memory + timings.WINDOW_ENTRY_BYTES * labels**width), run)

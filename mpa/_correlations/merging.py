@@ -16,7 +16,7 @@ from mpa._correlations import uniform as uniform_law
 from mpa._correlations.arc import arcs
 from mpa._numbers.arithmetic import fraction_seconds
 from mpa._numbers.arrays import Array
-from mpa._runtime import jit, timings, timings_windows
+from mpa._runtime import jit, timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers
 from mpa._solvers import methods
@@ -91,7 +91,7 @@ def _route(job: Job, given: Event) -> Route:
     if ring.types == 2:
         cost = arcs.cost(ring, max(event) + 1, job.exact, event)
         return Route(cost, lambda: arcs.probability(ring, event, job.exact))
-    cost = _enumeration_cost(smaller, passes=timings_windows.MERGED_SITE + len(event))
+    cost = _enumeration_cost(smaller, passes=timings.MERGED_WORD_RATIO + len(event))
     return Route(cost, lambda: _enumerated(smaller, event))
 
 
@@ -148,4 +148,4 @@ def enumerated_table(job: Job, width: int) -> Route:
             law[distinct] += part
         return law.reshape((labels,) * width)
 
-    return Route(_enumeration_cost(job, timings_windows.MERGED_TABLE_SITE + 2 * width), run)
+    return Route(_enumeration_cost(job, timings.MERGED_TABLE_RATIO + 2 * width), run)

@@ -16,7 +16,7 @@ from mpa._numbers import q_numbers
 from mpa._numbers.arithmetic import Numbers, logarithm, precise
 from mpa._numbers.arrays import Array
 from mpa._queues import rules
-from mpa._runtime import timings_queues
+from mpa._runtime import timings
 from mpa._runtime.budget import Cost, magnitude
 from mpa._runtime.workers import Workers
 from mpa._states import formulas
@@ -161,11 +161,11 @@ def sample_cost(setting: Setting) -> Cost:
     # Each arrival of the next line takes one service out of a list, which shifts the rest.
     shifts = sum(arrivals * size for arrivals, size in itertools.pairwise(sizes))
     seconds = (
-        services * timings_queues.DIAGRAM_SERVICE
-        + cells * timings_queues.DIAGRAM_CELL
-        + shifts * timings_queues.LIST_SHIFT
+        services * timings.DIAGRAM_SERVICE
+        + cells * timings.DIAGRAM_CELL
+        + shifts * timings.LIST_SHIFT
     )
-    return Cost(seconds, services * timings_queues.DIAGRAM_SERVICE_BYTES + (8 + 8) * cells)
+    return Cost(seconds, services * timings.DIAGRAM_SERVICE_BYTES + (8 + 8) * cells)
 
 
 def sample(setting: Setting, rng: "np.random.Generator") -> Diagram:
@@ -205,7 +205,7 @@ def enumeration_cost(setting: Setting) -> Cost:
                 log_diagrams += arrivals * math.log1p(-(free - 1) / sites)
         arrivals = services
     cells = sites * len(setting.lines)
-    each = timings_queues.LISTED_DIAGRAM + cells * timings_queues.LISTED_DIAGRAM_CELL
+    each = timings.LISTED_DIAGRAM + cells * timings.LISTED_DIAGRAM_CELL
     return Cost(magnitude(log_diagrams) * each, 0)
 
 

@@ -13,7 +13,7 @@ from mpa._queues import diagrams, rules
 from mpa._reading import inputs, words
 from mpa._reading.inputs import Discipline, Number, Seed, Whole
 from mpa._reading.words import Word
-from mpa._runtime import timings_queues
+from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.deadline import budgeted
 from mpa._runtime.workers import Workers
@@ -137,13 +137,13 @@ class Queue:
         sites = len(self._arrivals)
         sizes = self._law_sizes()
         free = len(self._services) - np.arange(len(self._order))
-        term = timings_queues.QUEUE_EXACT_TERM if exact else timings_queues.QUEUE_TERM
+        term = timings.QUEUE_EXACT_TERM if exact else timings.QUEUE_TERM
         branches = free if self._q.value else 1
-        each_word = free * term + (branches + 1) * sites * timings_queues.QUEUE_SITE
+        each_word = free * term + (branches + 1) * sites * timings.QUEUE_SITE
         with np.errstate(over="ignore"):
             seconds = float((sizes[:-1] * each_word).sum())
         # Two laws are held at a time.
-        memory = 2 * float(sizes.max()) * (timings_queues.QUEUE_WORD_BYTES + 8 * sites)
+        memory = 2 * float(sizes.max()) * (timings.QUEUE_WORD_BYTES + 8 * sites)
         return Cost(seconds, memory)
 
     def _law_sizes(self) -> Array:

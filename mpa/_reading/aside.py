@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpa._numbers.arrays import Array
-from mpa._runtime import timings_reader
+from mpa._runtime import timings
 from mpa._text.display import shorten
 
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none", "<na>", "nat"}
@@ -67,7 +67,7 @@ class Gatherer:
             values, codes = pairs[:, 0].copy(), pairs[:, 1].astype(np.int32)
         self._values.append(values)
         self._codes.append(codes)
-        for_texts = timings_reader.TEXT_BYTES * (len(self._texts) - known)
+        for_texts = timings.TEXT_BYTES * (len(self._texts) - known)
         return values.nbytes + (codes.nbytes + for_texts if self._texts else 0)
 
     def _read(self, cell: str) -> tuple[float, int]:

@@ -12,7 +12,7 @@ import numpy as np
 from mpa._numbers.arrays import Array
 from mpa._reading import words
 from mpa._reading.gathered import Rows
-from mpa._runtime import timings_reader
+from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost
 
 
@@ -73,8 +73,7 @@ def _distinct_words(given: Rows, budget: Budget) -> dict[int, Array]:
 
 def _require_room(given: Rows, keys: list[Array], budget: Budget) -> None:
     memory = sum(
-        timings_reader.DISTINCT_WORD_BYTES * len(each)
-        + timings_reader.DISTINCT_LABEL_BYTES * each.nbytes
+        timings.DISTINCT_WORD_BYTES * len(each) + timings.DISTINCT_LABEL_BYTES * each.nbytes
         for each in keys
     )
     job = f"The probabilities of {len(given.lengths):,} rows"

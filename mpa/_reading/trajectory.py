@@ -13,7 +13,7 @@ from mpa._reading.gathered import Places, Rows
 from mpa._reading.rows import Source
 from mpa._reading.rules import names
 from mpa._reading.runs import Runs
-from mpa._runtime import spelling, timings_reader
+from mpa._runtime import spelling, timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.deadline import budgeted
 from mpa._text.display import shorten
@@ -22,9 +22,9 @@ Kind: TypeAlias = Literal["independent", "spaced", "jumps"]
 KINDS = ("independent", "spaced", "jumps")
 
 TESTING = Use(
-    timings_reader.FIT_ROW_BYTES,
-    timings_reader.FIT_LABEL_BYTES,
-    timings_reader.FIT_ROW,
+    timings.FIT_ROW_BYTES,
+    timings.FIT_LABEL_BYTES,
+    timings.FIT_ROW,
     wants_aside=True,
 )
 
@@ -175,7 +175,7 @@ def _timed(run: Trajectory, found: Rows, budget: Budget) -> Trajectory:
     naming = _all(aside, choices.run_column, "run_column", "run")
     if not (clock or lasting or naming or choices.rows):
         return run
-    cost = Cost(0, len(run) * timings_reader.FIT_TIMED_ROW_BYTES)
+    cost = Cost(0, len(run) * timings.FIT_TIMED_ROW_BYTES)
     budget.require(cost, f"Ordering {len(run):,} rows in time", "write fewer rows")
     named = np.zeros(len(run), np.int64)
     for column in naming:

@@ -14,7 +14,7 @@ from mpa._numbers.arrays import Array
 from mpa._reading.inputs import Parameter, Whole, whole
 from mpa._reading.words import ManyWords, OneWord, Word, Words, label_type, text
 from mpa._results import archive
-from mpa._runtime import jit, timings, timings_segment
+from mpa._runtime import jit, timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.extras import require
 from mpa._runtime.workers import Workers, spans
@@ -154,7 +154,7 @@ class Distribution(display.Tabular, Generic[Value]):
     def to_pandas(self, *, max_memory: float | None = None) -> "pandas.DataFrame":
         """A table with the columns "configuration", as text like "1 2 3 4", and "probability"."""
         table = require("pandas", "pandas").DataFrame
-        row_bytes = timings_segment.TABLE_ROW_BYTES + 8 * self.sites + self._value_bytes
+        row_bytes = timings.TABLE_ROW_BYTES + 8 * self.sites + self._value_bytes
         self._span(0, None, row_bytes, max_memory)
         words = display.joined(self.configurations(max_memory=max_memory), " ")
         values = self.probabilities(max_memory=max_memory)

@@ -16,7 +16,7 @@ from mpa._results import archive
 from mpa._results.archive import DamageError, Reader
 from mpa._results.distribution import Distribution, saved_slots
 from mpa._results.rational import RationalFunctions, is_divisor
-from mpa._runtime import timings_segment
+from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost, TooLargeError
 from mpa._solvers.job import Table
 from mpa._solvers.methods import MOST_LABELS
@@ -129,7 +129,7 @@ def _layout(reader: Reader, frame: Frame, each: int, extra: int, budget: Budget)
     values = _stored_values(frame, most=2 * reader.size)
     if values is None or reader.size != extra + each * values:
         raise DamageError(f"its length does not fit counts {frame}; it may be cut short")
-    memory = reader.size * (timings_segment.LOADED_EXACT_COPIES if extra else 1)
+    memory = reader.size * (timings.LOADED_EXACT_RATIO if extra else 1)
     job, instead = "Loading this file", "use a larger machine"
     if isinstance(frame, SegmentFrame):
         budget.require(Cost(0, 2 * memory), job, instead)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mpa._numbers import scalars
 from mpa._numbers.arithmetic import logarithm
-from mpa._runtime import timings_segment
+from mpa._runtime import timings
 from mpa._runtime.budget import Cost
 from mpa._segment import doubled, sweeps
 from mpa._segment.plain import PlainSegment
@@ -59,11 +59,11 @@ def _coefficients(segment: PlainSegment) -> float:
 
 
 def in_doubled(segment: PlainSegment, work: Work) -> Cost:
-    seconds = work.entries * timings_segment.SEGMENT_ENTRY
-    seconds += work.calls * timings_segment.SEGMENT_CALL
-    seconds += _coefficients(segment) * timings_segment.SEGMENT_COEFFICIENT
-    memory = work.held * _DOUBLED_BYTES + work.results * timings_segment.SEGMENT_RESULT_BYTES
-    memory += _coefficients(segment) * 3 * timings_segment.BALL_BYTES
+    seconds = work.entries * timings.SEGMENT_ENTRY
+    seconds += work.calls * timings.SEGMENT_CALL
+    seconds += _coefficients(segment) * timings.SEGMENT_COEFFICIENT
+    memory = work.held * _DOUBLED_BYTES + work.results * timings.SEGMENT_RESULT_BYTES
+    memory += _coefficients(segment) * 3 * timings.BALL_BYTES
     return Cost(seconds, memory, "ansatz", f"floats of {doubled.BITS} bits")
 
 
@@ -71,10 +71,10 @@ def in_objects(segment: PlainSegment, work: Work, bits: float, exact: bool) -> C
     """In fractions or balls of this length."""
     products = _TERMS * (work.entries + _coefficients(segment)) + work.results
     seconds = products * scalars.product_seconds(bits, exact)
-    seconds += _TERMS * work.calls * timings_segment.SEGMENT_CALL
-    seconds += work.results * timings_segment.SEGMENT_OBJECT_RESULT
+    seconds += _TERMS * work.calls * timings.SEGMENT_CALL
+    seconds += work.results * timings.SEGMENT_OBJECT_RESULT
     numbers = work.held + 2 * work.results + _coefficients(segment)
-    memory = numbers * (timings_segment.BALL_BYTES + bits / (4 if exact else 8))
+    memory = numbers * (timings.BALL_BYTES + bits / (4 if exact else 8))
     return Cost(seconds, memory, "ansatz", "fractions" if exact else f"balls of {bits:,.0f} bits")
 
 

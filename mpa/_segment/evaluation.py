@@ -13,7 +13,7 @@ import numpy as np
 from mpa._numbers import balls, scalars
 from mpa._numbers.arrays import Array, Floats
 from mpa._numbers.balls import Accuracy
-from mpa._runtime import jit, spelling, timings_segment
+from mpa._runtime import jit, spelling, timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.workers import Workers
 from mpa._segment import ansatz, chains, costs, doubled, sweeps, tail
@@ -86,7 +86,7 @@ def _in_doubled(segment: PlainSegment, question: Question, budget: Budget) -> Fl
     chain = chains.doubled_chain(segment)
     entries = question.work.entries
     divide = doubled.log_quotients if question.logarithms else doubled.quotients
-    with jit.job(entries * timings_segment.SEGMENT_ENTRY):
+    with jit.job(entries * timings.SEGMENT_ENTRY):
         if not segment.negative_pivots:
             return divide(*_weights(chain, question))
         if question.reach <= tail.first_cut(segment) and _suits(tail.cost(segment), chain, budget):

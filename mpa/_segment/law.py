@@ -16,7 +16,7 @@ import numpy as np
 from mpa._numbers.arithmetic import logarithm
 from mpa._numbers.arrays import Array
 from mpa._numbers.balls import Accuracy
-from mpa._runtime import timings_segment
+from mpa._runtime import timings
 from mpa._runtime.budget import Budget, magnitude
 from mpa._runtime.workers import Workers
 from mpa._segment import costs, evaluation, order, sweeps
@@ -237,7 +237,7 @@ def word_work(segment: PlainSegment, words: float) -> Work:
     labels = len(sweeps.labels_of(segment))
     halves = min(words, magnitude(math.ceil(sites / 2) * math.log(labels)))
     steps = halves * (2 + sites - 2 * math.log(max(halves, 1), labels)) + 2 * halves
-    listing = words * sites * timings_segment.SEGMENT_WORD_SITE / timings_segment.SEGMENT_CALL
+    listing = words * sites * timings.SEGMENT_WORD_SITE / timings.SEGMENT_CALL
     entries = steps * levels / 2 + words * levels / 6
     work = Work(entries, 4 * halves * levels + words * sites / 4, 4 * sites + listing / 3, words)
     return work.plus(costs.sweep(segment))

@@ -19,7 +19,7 @@ import numpy as np
 
 from mpa._numbers import balls
 from mpa._numbers.arrays import Array, Floats, Integers
-from mpa._runtime import jit, timings, timings_segment
+from mpa._runtime import jit, timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.jit import kernel
 from mpa._runtime.workers import Workers
@@ -39,7 +39,7 @@ def cost(segment: PlainSegment, size: int) -> Cost:
     """Without the walks that get stuck, whose number is known only later."""
     vectors = costs.in_doubled(segment, costs.facing(segment, segment.sites))
     start = tail.cost(segment)
-    seconds = size * segment.sites * timings_segment.SEGMENT_DRAW
+    seconds = size * segment.sites * timings.SEGMENT_DRAW
     seconds += size * segment.held * len(segment.trapped) * 3 * timings.FRESH_ENTRY
     memory = size * (_BYTES_PER_SITE * (segment.sites + segment.held) + 8 * _MOVES * 3)
     return Cost(vectors.seconds + start.seconds + seconds, vectors.memory + start.memory + memory)

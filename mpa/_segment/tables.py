@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from mpa._runtime import spelling, timings, timings_segment
+from mpa._runtime import spelling, timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.workers import Workers, spans
 from mpa._segment import evaluation, law
@@ -28,7 +28,7 @@ def cost(method: str, frame: SegmentFrame, q: Fraction, known: SegmentLaw) -> Co
     words = frame.rough_configurations
     batch = min(words, _BATCH)
     each = evaluation.cost(segment, law.word_work(segment, batch), exact)
-    listing = batch * frame.sites * timings_segment.SEGMENT_WORD_SITE
+    listing = batch * frame.sites * timings.SEGMENT_WORD_SITE
     value_bytes = each.memory / batch if exact else timings.TABLE_ENTRY_BYTES
     seconds = (each.seconds + listing) * words / batch
     return dataclasses.replace(each, seconds=seconds, memory=each.memory + words * value_bytes)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mpa._numbers.arrays import Array
-from mpa._runtime import child, spelling, timings, timings_segment
+from mpa._runtime import child, spelling, timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers
 from mpa._solvers import balance, pushing
@@ -75,7 +75,7 @@ def assemble(size: int, origins: Array, targets: Array, rates: Array) -> Any:
 
 def listing_cost(jumps: float) -> Cost:
     """For a matrix with so many jumps."""
-    return Cost(jumps * timings.GENERATOR_JUMP, jumps * timings_segment.GENERATOR_JUMP_BYTES)
+    return Cost(jumps * timings.GENERATOR_JUMP, jumps * timings.GENERATOR_JUMP_BYTES)
 
 
 def matrix_cost(counts: Counts, weighted: bool) -> Cost:
@@ -112,7 +112,7 @@ def _build_cost(job: Job) -> tuple[Cost, float]:
     entries = job.stored * min(sites, 2 * (sites - max(counts)) + 1)
     table = layout_cost(counts)
     seconds = sites * (3 * timings.ARRAY_CALL + job.stored * min(counts) * timings.ARRAY_ENTRY)
-    seconds += timings_segment.GENERATOR_SETUP_CALLS * timings.SPARSE_CALL
+    seconds += timings.GENERATOR_CALLS_RATIO * timings.SPARSE_CALL
     seconds += sites * entries * timings.GENERATOR_SITE
     return Cost(table.seconds + seconds, table.memory + listing_cost(entries).memory), entries
 
@@ -122,14 +122,14 @@ def exact_cost(states: float, jumps: float, rate_bits: float, answer_bits: float
     square = states * states
     each = states * timings.FLINT_PRODUCT + answer_bits * timings.FLINT_LIFTED_BIT
     seconds = square * each * rate_bits / 3 + jumps * 2 * timings.FRACTION_STEP
-    memory = square * timings_segment.GENERATOR_DENSE_BYTES
-    return Cost(seconds, memory + jumps * (timings_segment.GENERATOR_JUMP_BYTES + rate_bits / 4))
+    memory = square * timings.GENERATOR_DENSE_BYTES
+    return Cost(seconds, memory + jumps * (timings.GENERATOR_JUMP_BYTES + rate_bits / 4))
 
 
 def elimination_cost(states: float) -> Cost:
     square = states * states
-    seconds = square * (timings_segment.ELIMINATED_ENTRY + states / 3 * timings.BLAS_PRODUCT)
-    return Cost(seconds, 8 * square + timings_segment.GENERATOR_PANEL_BYTES * states)
+    seconds = square * (timings.ELIMINATED_ENTRY + states / 3 * timings.BLAS_PRODUCT)
+    return Cost(seconds, 8 * square + timings.GENERATOR_PANEL_BYTES * states)
 
 
 def cost(job: Job) -> Cost:

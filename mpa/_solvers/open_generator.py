@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mpa._numbers.arrays import Array
-from mpa._runtime import spelling, timings, timings_segment
+from mpa._runtime import spelling, timings
 from mpa._runtime.budget import Cost
 from mpa._solvers import balance, generator
 from mpa._solvers.job import Table
@@ -64,7 +64,7 @@ def cost(frame: SegmentFrame, q: Fraction, exact: bool) -> Cost:
         solving = generator.exact_cost(states, entries, bits / 2 + 1, bits * frame.sites**2 / 4)
     else:
         solving = generator.elimination_cost(states)
-    setup = timings_segment.GENERATOR_SETUP_CALLS * timings.SPARSE_CALL
+    setup = timings.GENERATOR_CALLS_RATIO * timings.SPARSE_CALL
     return Cost(setup + build.seconds + solving.seconds, build.memory + solving.memory)
 
 

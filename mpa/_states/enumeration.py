@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mpa._numbers.arrays import Array
-from mpa._runtime import jit, timings, timings_queues
+from mpa._runtime import jit, timings
 from mpa._runtime.jit import helper, kernel
 from mpa._runtime.workers import spans
 from mpa._states import formulas
@@ -129,8 +129,8 @@ def class_batches(counts: Counts) -> Iterator[tuple[Array, Array]]:
     rest = tuple(k - (label == rarest) for label, k in enumerate(counts))
     word = np.concatenate([[rarest], word_at(rest, 0)]).astype(np.int8)
     total = formulas.rotation_classes(counts)
-    seconds = total * len(word) * timings_queues.CLASS_SITE
-    seconds += total * min(counts) * timings_queues.CLASS_RARE_SITE
+    seconds = total * len(word) * timings.CLASS_SITE
+    seconds += total * min(counts) * timings.CLASS_RARE_SITE
     for start, stop in spans(total, batch_size(len(word))):
         batch = np.empty((stop - start, len(word)), np.int8)
         orbits = np.empty(stop - start, np.int64)

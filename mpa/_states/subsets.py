@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpa._numbers.arrays import Array
-from mpa._runtime import jit, timings, timings_queues
+from mpa._runtime import jit, timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import helper, kernel
 from mpa._states import formulas
@@ -108,7 +108,7 @@ def _necklaces(sites: int, size: int, cyclic: bool) -> Necklaces:
     )
     if cyclic:
         walk = inspect.unwrap(_walk_round) if subsets <= _SHORT_WALK else _walk_round
-        with jit.job(subsets * timings_queues.NECKLACE_STEP):
+        with jit.job(subsets * timings.NECKLACE_STEP):
             walk(turn_right(sites, size), math.comb(sites - 1, size), *found)
     return found
 

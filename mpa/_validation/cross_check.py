@@ -14,7 +14,7 @@ from mpa._numbers.arithmetic import logarithm
 from mpa._numbers.arrays import Array
 from mpa._queues.rules import DISCIPLINES
 from mpa._queues.sampler import drawing
-from mpa._runtime import timings_segment
+from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._solvers import methods
 from mpa._solvers.job import LEAST_ACCURATE, Job, Table, stored_words
@@ -226,7 +226,7 @@ def _sampler_row(job: Job, discipline: str, judge: Judge | None, rng: "np.random
 
     def cost(size: int) -> Cost:
         draws = drawing.cost(job.ring, size, weights=job.weights)
-        testing = size * job.ring.sites * timings_segment.CHECKED_SITE
+        testing = size * job.ring.sites * timings.CHECKED_SITE
         return Cost(draws.seconds + testing, draws.memory)
 
     return sampler_row(f"sampler, {discipline}", draw, cost, judge, job.budget)

@@ -6,7 +6,7 @@ import math
 from mpa._correlations.arc import inside, outside
 from mpa._correlations.arc.inside import Event
 from mpa._numbers import scalars
-from mpa._runtime import timings, timings_pairs
+from mpa._runtime import timings
 from mpa._runtime.budget import Cost
 from mpa._states.system import Plain
 
@@ -27,11 +27,11 @@ def of_formula(ring: Plain, width: int, event: Event, exact: bool) -> Cost:
     rules = (min(ring.counts[inside.TWO], width) + 3.0) * (2 * reach + math.log2(ring.sites))
     visited = _visited_terms(ring, width, event, reach)
     bits = _fraction_bits(ring, width) if exact else ball_bits(ring, width)
-    products = visited * timings_pairs.ARC_STATE_STEPS + table * len(rs) + 2 * rules + 4.0 * width
-    seconds = products * scalars.product_seconds(bits * timings_pairs.ARC_MEAN_LENGTH, exact)
-    seconds += _steps(ring, width) * timings.PYTHON_STEP + timings_pairs.ARC_JOB
+    products = visited * timings.ARC_PRODUCTS_RATIO + table * len(rs) + 2 * rules + 4.0 * width
+    seconds = products * scalars.product_seconds(bits * timings.ARC_LENGTH_RATIO, exact)
+    seconds += _steps(ring, width) * timings.PYTHON_STEP + timings.ARC_JOB
     numbers = 4 * visited / width + 3 * table + rules
-    memory = numbers * (timings_pairs.PAIR_NUMBER_BYTES + bits / 4)
+    memory = numbers * (timings.BALL_BYTES + bits / 4)
     return Cost(seconds, memory + _array_bytes(ring, width, reach, entry_bytes=8))
 
 
@@ -45,15 +45,15 @@ def _fraction_bits(ring: Plain, width: int) -> float:
 
 def recursion_seconds(ring: Plain, width: int, event: Event) -> tuple[float, float]:
     """For the sites outside, and for the arc."""
-    slowdown = timings_pairs.ARC_WIDE_SLOWDOWN if outside.numbers_for(ring).wide else 1
+    slowdown = timings.ARC_WIDE_RATIO if outside.numbers_for(ring).wide else 1
     rows, columns = outside.recursion_shape(ring, width)
     outside_terms = (ring.sites - width + 1.0) * rows * columns
     inside_terms = _visited_terms(ring, width, event, outside.recursion_reach(ring)) + _steps(
         ring, width
     )
     return (
-        slowdown * outside_terms * timings_pairs.ARC_OUTSIDE_TERM,
-        slowdown * inside_terms * timings_pairs.ARC_STATE,
+        slowdown * outside_terms * timings.ARC_OUTSIDE_TERM,
+        slowdown * inside_terms * timings.ARC_STATE,
     )
 
 
@@ -62,11 +62,11 @@ def of_recursion(ring: Plain, width: int, event: Event) -> Cost:
     reach = outside.recursion_reach(ring)
     rows, columns = outside.recursion_shape(ring, width)
     rules = (min(ring.counts[inside.TWO], width) + 5.0) * 2 * reach + columns
-    seconds = sum(recursion_seconds(ring, width, event)) + timings_pairs.ARC_JOB
-    seconds += rules * timings_pairs.ARC_RULE
+    seconds = sum(recursion_seconds(ring, width, event)) + timings.ARC_JOB
+    seconds += rules * timings.ARC_RULE
     entry_bytes = 16 if outside.numbers_for(ring).wide else 8
     tables = entry_bytes * (float(rows) * columns + 2 * rules)
-    tables += timings_pairs.PAIR_NUMBER_BYTES * 4.0 * (columns + reach)
+    tables += timings.BALL_BYTES * 4.0 * (columns + reach)
     return Cost(seconds, tables + _array_bytes(ring, width, reach, entry_bytes))
 
 

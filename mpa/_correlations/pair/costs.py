@@ -10,7 +10,7 @@ from mpa._correlations.pair.cuts import Cases, Setting
 from mpa._correlations.pair.tasks import Grid
 from mpa._numbers import scalars
 from mpa._numbers.arrays import Floats
-from mpa._runtime import jit, timings, timings_pairs
+from mpa._runtime import jit, timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.machine import cores
 
@@ -45,12 +45,12 @@ def float_seconds(grid: Grid, cases: Cases) -> Floats:
     entries, offsets, shifts, points = work(grid.setting, cases)
     used_points = points / cases.stride
     seconds = (
-        4 * entries * timings_pairs.PAIR_TABLE_ENTRY
-        + offsets * used_points * timings_pairs.PAIR_POINT
-        + shifts * used_points * timings_pairs.PAIR_PRODUCT
-        + shifts * timings_pairs.PAIR_SHIFT
+        4 * entries * timings.PAIR_TABLE_ENTRY
+        + offsets * used_points * timings.PAIR_POINT
+        + shifts * used_points * timings.PAIR_PRODUCT
+        + shifts * timings.PAIR_SHIFT
     )
-    weights = shifts * timings_pairs.PAIR_WEIGHT + offsets * timings_pairs.PAIR_OFFSET
+    weights = shifts * timings.PAIR_WEIGHT + offsets * timings.PAIR_OFFSET
     in_block = np.minimum(float_sums.BLOCK_ENTRIES / cases.widths, float_sums.MOST_DISTANCES)
     return seconds + weights / _sharing(grid, seconds, in_block)
 
@@ -65,14 +65,14 @@ def ball_seconds(grid: Grid, bits: int, cases: Cases) -> Floats:
     """The time of each case in balls of so many bits."""
     entries, offsets, shifts, points = work(grid.setting, cases)
     step = scalars.product_seconds(bits, False)
-    steps = 8 * entries + offsets * points * timings_pairs.PAIR_POLYNOMIAL_STEPS + 3 * shifts
+    steps = 8 * entries + offsets * points * timings.PAIR_BALLS_RATIO + 3 * shifts
     seconds = steps * step + _python_seconds(offsets)
     return seconds + 12 * shifts * step / _sharing(grid, seconds)
 
 
 def _python_seconds(offsets: Floats) -> Floats:
     """What a case in balls or fractions takes besides its arithmetic."""
-    return np.where(offsets > 0, (offsets + 3) * timings_pairs.PAIR_PRECISE_OFFSET, 0.0)
+    return np.where(offsets > 0, (offsets + 3) * timings.PAIR_PRECISE_OFFSET, 0.0)
 
 
 def binomial_bits(setting: Setting, cases: Cases) -> Floats:
@@ -93,7 +93,7 @@ def fraction_seconds(grid: Grid, cases: Cases) -> Floats:
     long = factor_bits(grid.setting, cases)
     short_step = _fraction_step(short)
     long_step = _fraction_step(long + short)
-    steps = 2 * entries + offsets * points * timings_pairs.PAIR_FRACTION_STEPS
+    steps = 2 * entries + offsets * points * timings.PAIR_FRACTIONS_RATIO
     seconds = steps * short_step + shifts * long_step + _python_seconds(offsets)
     return seconds + 2 * shifts * _fraction_step(long) / _sharing(grid, seconds)
 
@@ -118,16 +118,16 @@ def seconds_for_compiler(grid: Grid) -> float:
     Plain Python slows this kernel less than most, so that a larger job still counts as small.
     """
     seconds = _total(grid, float_seconds(grid, sample(grid)))
-    return seconds / timings_pairs.PAIR_INTERPRETED_ALLOWANCE
+    return seconds / timings.PAIR_ALLOWANCE_RATIO
 
 
 def of_floats(grid: Grid) -> Cost:
     cases = sample(grid)
     on_one_core = _total(grid, float_seconds(grid, cases))
-    if jit.worth_compiling(on_one_core / timings_pairs.PAIR_INTERPRETED_ALLOWANCE):
+    if jit.worth_compiling(on_one_core / timings.PAIR_ALLOWANCE_RATIO):
         seconds = on_one_core / 2
     else:
-        seconds = on_one_core * timings_pairs.PAIR_INTERPRETED_SLOWDOWN
+        seconds = on_one_core * timings.PAIR_INTERPRETED_RATIO
     widest = work(grid.setting, cases).entries.max(initial=0)
     block = min(max(widest, float_sums.BLOCK_ENTRIES), widest * float_sums.MOST_DISTANCES)
     scratch = 8 * (4 * block + 6 * min(widest, cases.shifts.max(initial=0)))
@@ -136,7 +136,7 @@ def of_floats(grid: Grid) -> Cost:
 
 def of_balls(grid: Grid, bits: int) -> Cost:
     cases = sample(grid)
-    size = timings_pairs.PAIR_NUMBER_BYTES + bits / 8
+    size = timings.BALL_BYTES + bits / 8
     seconds = ball_seconds(grid, bits, cases)
     return _cost(grid, _total(grid, seconds), _table_bytes(grid, cases, seconds, size), size)
 
@@ -144,8 +144,8 @@ def of_balls(grid: Grid, bits: int) -> Cost:
 def of_fractions(grid: Grid) -> Cost:
     cases = sample(grid)
     seconds = fraction_seconds(grid, cases)
-    entry = timings_pairs.PAIR_NUMBER_BYTES + binomial_bits(grid.setting, cases) / 4
-    factor = timings_pairs.PAIR_NUMBER_BYTES + factor_bits(grid.setting, cases) / 4
+    entry = timings.BALL_BYTES + binomial_bits(grid.setting, cases) / 4
+    factor = timings.BALL_BYTES + factor_bits(grid.setting, cases) / 4
     weights = (4.0 * cases.shifts * factor).max(initial=0)
     scratch = _table_bytes(grid, cases, seconds, entry) + weights
     return _cost(grid, _total(grid, seconds), scratch, (entry + factor).max(initial=0))
@@ -163,6 +163,6 @@ def _total(grid: Grid, sampled_seconds: Floats) -> float:
 
 def _cost(grid: Grid, seconds: float, scratch: float, sum_bytes: float) -> Cost:
     """Add what every method takes: finding the ranges of the cases, and holding the sums."""
-    ranges = min(grid.size, tasks.CASES_AT_ONCE) * timings_pairs.PAIR_CASE_BYTES
-    seconds += grid.size * timings_pairs.PAIR_CASE
+    ranges = min(grid.size, tasks.CASES_AT_ONCE) * timings.PAIR_CASE_BYTES
+    seconds += grid.size * timings.PAIR_CASE
     return Cost(seconds, scratch + ranges + 2 * grid.size * sum_bytes)

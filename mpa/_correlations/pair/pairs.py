@@ -21,7 +21,7 @@ from mpa._correlations.pair.tasks import Grid, Method
 from mpa._numbers import balls, scalars
 from mpa._numbers.arithmetic import fraction_seconds
 from mpa._numbers.arrays import Array, Floats, Integers
-from mpa._runtime import jit, timings, timings_pairs
+from mpa._runtime import jit, timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.spelling import call, option
 from mpa._states.system import Plain
@@ -117,21 +117,21 @@ def cost(request: Request, distances: Sequence[int]) -> Cost:
     repeats = events / plan.mixed.size * distinct / max(len(plan.grid.distances), 1)
     entry_seconds, entry_bytes = _entry_cost(request, plan.grid)
     sums = costs.of_fractions(plan.grid) if request.exact else costs.of_floats(plan.grid)
-    event_seconds = timings_pairs.PAIR_EVENT + len(distances) * entry_seconds
-    event_bytes = timings_pairs.PAIR_EVENT_BYTES + len(distances) * entry_bytes
-    seconds = timings_pairs.PAIR_JOB + repeats * sums.seconds + events * event_seconds
+    event_seconds = timings.PAIR_EVENT + len(distances) * entry_seconds
+    event_bytes = timings.PAIR_EVENT_BYTES + len(distances) * entry_bytes
+    seconds = timings.PAIR_JOB + repeats * sums.seconds + events * event_seconds
     return Cost(seconds, sums.memory + events * event_bytes)
 
 
 def _entry_cost(request: Request, grid: Grid) -> tuple[float, float]:
     """The seconds and the bytes that turn the sums into one entry of the law."""
     if not request.exact:
-        return 4 * timings.FRESH_ENTRY, timings_pairs.PAIR_ENTRY_BYTES
+        return 4 * timings.FRESH_ENTRY, timings.PAIR_ENTRY_BYTES
     cases = costs.sample(grid)
     lengths = costs.factor_bits(grid.setting, cases) + costs.binomial_bits(grid.setting, cases)
     bits = float(lengths.mean()) if grid.size else 64.0
     seconds = 4 * scalars.product_seconds(bits, True) + fraction_seconds(bits)
-    return seconds + timings.FRACTION_STEP, 4 * (timings_pairs.PAIR_NUMBER_BYTES + bits / 2)
+    return seconds + timings.FRACTION_STEP, 4 * (timings.BALL_BYTES + bits / 2)
 
 
 def _instead(exact: bool) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 
 from mpa._numbers.arithmetic import Numbers
 from mpa._numbers.arrays import Array
-from mpa._runtime import timings, timings_weighted
+from mpa._runtime import timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers
 from mpa._states import formulas
@@ -34,7 +34,7 @@ def bits(weights: Sequence[Fraction], exact: bool) -> float:
 def cost(sites: int, length: float) -> Cost:
     """Of the polynomials of so many sites, whose `bits` are this length."""
     step = timings.DECIMAL_STEP + length * timings.INTEGER_BIT
-    memory = 4 * sites * (timings_weighted.DECIMAL_BYTES + length / 8)
+    memory = 4 * sites * (timings.DECIMAL_BYTES + length / 8)
     return Cost(sites * (timings.ARRAY_CALL + sites / 2 * step), memory)
 
 

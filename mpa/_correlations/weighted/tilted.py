@@ -23,7 +23,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from mpa._numbers.arrays import Array, Floats
-from mpa._runtime import jit, timings, timings_weighted
+from mpa._runtime import jit, timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import kernel
 from mpa._runtime.workers import Workers, spans
@@ -67,14 +67,14 @@ class _Tails(NamedTuple):
 def cost(counts: Counts) -> Cost:
     sites = sum(counts)
     seconds = sum(_seconds(sites, total) for total in formulas.occupied(counts))
-    memory = sites * (8.0 * len(counts) + timings_weighted.TILTED_SITE_BYTES)
+    memory = sites * (8.0 * len(counts) + timings.TILTED_SITE_BYTES)
     return Cost(seconds + timings.LOADING, memory)
 
 
 def _seconds(sites: int, total: int) -> float:
     deviation = math.sqrt(total * (sites - total) / sites)
     terms = math.sqrt(2 * _BITS * math.log(2)) * deviation  # past these, P is below 2^−_BITS
-    return sites * (timings_weighted.TILTED_SITE + terms * timings_weighted.SERIES_TERM)
+    return sites * (timings.TILTED_SITE + terms * timings.SERIES_TERM)
 
 
 def by_site(counts: Counts, weights: Sequence[Fraction]) -> Floats:

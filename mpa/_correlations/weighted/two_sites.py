@@ -16,7 +16,7 @@ from mpa._correlations.weighted import covariance, densities, symmetric
 from mpa._correlations.weighted.covariance import Arithmetic
 from mpa._numbers.arithmetic import fraction_seconds, precise
 from mpa._numbers.arrays import Array
-from mpa._runtime import timings, timings_weighted
+from mpa._runtime import timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.spelling import call
 from mpa._runtime.workers import Workers
@@ -201,20 +201,20 @@ def _sum_cost(
     terms = used * widths.min(axis=0) * np.minimum(heights.min(axis=0), gap + 1) / 2
 
     if arithmetic == "floats" and not job.exact:
-        term, entry, size = timings_weighted.COVARIANCE_TERM, timings_weighted.COVARIANCE_ENTRY, 8.0
+        term, entry, size = timings.COVARIANCE_TERM, timings.COVARIANCE_ENTRY, 8.0
     else:
         term = timings.DECIMAL_STEP + fraction_seconds(bits) / 50
-        entry, size = 3 * term, timings_weighted.DECIMAL_BYTES + bits / 4
+        entry, size = 3 * term, timings.DECIMAL_BYTES + bits / 4
     factor_bits = (gap + shifts) ** 2 / 3 * math.log2(sum(job.ring.q.as_integer_ratio()))
     factor_bits = factor_bits if job.exact else 0
     factor = 10 * (timings.FRACTION_STEP if job.exact else timings.DECIMAL_STEP)
     factor += fraction_seconds(factor_bits)
     each = terms * term + entries * entry + used * 2 * timings.ARRAY_CALL
-    each += widths.sum(axis=0) * timings_weighted.COVARIANCE_LEVEL
-    each += 4 * sites * timings.DECIMAL_STEP + timings_weighted.COVARIANCE_CALL
+    each += widths.sum(axis=0) * timings.COVARIANCE_LEVEL
+    each += 4 * sites * timings.DECIMAL_STEP + timings.COVARIANCE_CALL
     each += 2 * fraction_seconds(2 * bits + factor_bits)
     factors = shifts * (gap + 1)
     seconds = factors * factor + len(apart) * float(each.mean())
-    building = 3 * factors * (timings_weighted.DECIMAL_BYTES + factor_bits / 4)
+    building = 3 * factors * (timings.DECIMAL_BYTES + factor_bits / 4)
     lasting = Cost(seconds, factors * (size + factor_bits / 8))
     return _SumCost(lasting, max(building, 8 * size * float(entries.max())))

@@ -11,7 +11,7 @@ from mpa._correlations.window.shapes import Shape
 from mpa._correlations.window.words import Labels, Term
 from mpa._numbers import scalars
 from mpa._numbers.arithmetic import fraction_seconds
-from mpa._runtime import timings, timings_windows
+from mpa._runtime import timings
 from mpa._runtime.budget import OUT_OF_REACH, Cost
 from mpa._states.system import Counts, Plain
 
@@ -108,12 +108,11 @@ def _setting_up(shapes: Iterable[Shape], width: int) -> Cost:
     """The equations and polynomials of these shapes, which are kept for later calls."""
     sizes = [_Size.of(shape, width) for shape in set(shapes) if shape]
     seconds = sum(
-        size.own_terms * timings_windows.WINDOW_PLAN
-        + size.terms * timings_windows.WINDOW_POLYNOMIAL
+        size.own_terms * timings.WINDOW_PLAN + size.terms * timings.WINDOW_POLYNOMIAL
         for size in sizes
     )
     largest = max((size.own_terms for size in sizes), default=0)
-    return Cost(seconds, largest * timings_windows.WINDOW_PLAN_BYTES)
+    return Cost(seconds, largest * timings.WINDOW_PLAN_BYTES)
 
 
 def _terms_in_reach(counts: Counts, labels: Labels) -> list[Term] | None:
@@ -140,16 +139,16 @@ def of_word(ring: Plain, labels: Labels, exact: bool, burden: Burden | None = No
     for term in terms:
         size = _Size.of(term.shape, width)
         each = _arithmetic(ring, size, term.totals[-1] - term.totals[0], exact, burden)
-        seconds += timings_windows.WINDOW_EVENT + size.summing(False) * each.summing
+        seconds += timings.WINDOW_EVENT + size.summing(False) * each.summing
         name = term.shape, tuple(total - term.totals[0] for total in term.totals)
         if name not in solved:
             solved.add(name)
             seconds += size.solving * each.solving
-        memory = max(memory, size.terms * (timings_windows.WINDOW_TERM_BYTES + each.bits / 2))
+        memory = max(memory, size.terms * (timings.WINDOW_TERM_BYTES + each.bits / 2))
         longest = max(longest, each.bits)
     if exact:
         seconds += fraction_seconds(longest)
-    memory = max(memory, setting_up.memory) + longest * timings_windows.WINDOW_SUM_BYTES
+    memory = max(memory, setting_up.memory) + longest * timings.WINDOW_SUM_BYTES
     return Cost(seconds, memory + burden.cost.memory)
 
 
@@ -165,10 +164,10 @@ def of_function(counts: Counts, labels: Labels) -> Cost:
     for term in terms:
         size = _Size.of(term.shape, width)
         degree = 6 * size.degree(term.totals[-1] - term.totals[0])  # of the common denominator
-        each = 4 * timings.FLINT_ENTRY + degree * timings_windows.WINDOW_FUNCTION_TERM
+        each = 4 * timings.FLINT_ENTRY + degree * timings.WINDOW_FUNCTION_TERM
         seconds += (size.solving + size.summing(False)) * each
-        seconds += timings_windows.WINDOW_EVENT + degree * timings_windows.WINDOW_FUNCTION_SUM
-        held = 8 * (size.solving + size.summing(False)) + timings_windows.WINDOW_FUNCTION_BYTES
+        seconds += timings.WINDOW_EVENT + degree * timings.WINDOW_FUNCTION_SUM
+        held = 8 * (size.solving + size.summing(False)) + timings.WINDOW_FUNCTION_BYTES
         memory = max(memory, degree * held)
     return Cost(seconds, memory)
 
@@ -191,14 +190,14 @@ def of_table(ring: Plain, width: int, exact: bool, burden: Burden | None = None)
         seconds += _shape_seconds(ring, size, exact, each)
         longest = max(longest, each.bits)
         held = min(size.terms * math.comb(labels - 1, size.lines), size.terms + tables.BATCH_TERMS)
-        task = max(task, held * (timings_windows.WINDOW_TERM_BYTES + each.bits / 4))
+        task = max(task, held * (timings.WINDOW_TERM_BYTES + each.bits / 4))
     entries = float(labels) ** width
     seconds += entries * width * timings.FRESH_ENTRY
-    entry_bytes: float = timings_windows.WINDOW_ENTRY_BYTES
+    entry_bytes: float = timings.WINDOW_ENTRY_BYTES
     if exact:
         seconds += entries * (width * scalars.product_seconds(longest, True))
         seconds += entries * (timings.FRACTION_STEP + fraction_seconds(longest))
-        entry_bytes = timings_windows.WINDOW_FRACTION_BYTES + 2 * longest
+        entry_bytes = timings.WINDOW_FRACTION_BYTES + 2 * longest
     memory = max(setting_up.memory, task) + entries * entry_bytes + burden.cost.memory
     return Cost(seconds, memory)
 
@@ -209,7 +208,7 @@ def _shape_seconds(ring: Plain, size: _Size, exact: bool, each: _Arithmetic) -> 
     summing = size.summing(True) * each.summing
     in_floats = not exact and tables.is_worth_rounding(choices, size.lines, size.width)
     solves = min(choices, _distinct_gaps(ring, size, clipped=in_floats or not ring.q))
-    seconds = timings_windows.WINDOW_EVENT + solves * size.solving * each.solving
+    seconds = timings.WINDOW_EVENT + solves * size.solving * each.solving
     if not in_floats:
         return seconds + choices * summing
     monomials = (size.lines + 1) ** size.width

@@ -17,7 +17,7 @@ from mpa._correlations.window.events import Convert
 from mpa._correlations.window.words import Labels
 from mpa._numbers import scalars
 from mpa._numbers.arrays import Array
-from mpa._runtime import deadline, timings_windows
+from mpa._runtime import deadline, timings
 from mpa._runtime.budget import Cost
 from mpa._states.system import Plain
 
@@ -98,13 +98,11 @@ def _burden(weights: Sequence[Fraction], width: int, exact: bool) -> costs.Burde
     lost = _lost_bits(weights, width)
     if exact:
         bits = sum(max(x.numerator, x.denominator).bit_length() + 1 for x in weights)
-        seconds = sites * (timings_windows.WINDOW_WEIGHT + bits * timings_windows.WINDOW_WEIGHT_BIT)
-        return costs.Burden(
-            lost, bits, Cost(seconds, sites * (timings_windows.WINDOW_WEIGHT_BYTES + bits))
-        )
-    each = timings_windows.WINDOW_WEIGHT * (1 + lost / 200) * (1 + sites / 2000)
+        seconds = sites * (timings.WINDOW_WEIGHT + bits * timings.WINDOW_WEIGHT_BIT)
+        return costs.Burden(lost, bits, Cost(seconds, sites * (timings.WINDOW_WEIGHT_BYTES + bits)))
+    each = timings.WINDOW_WEIGHT * (1 + lost / 200) * (1 + sites / 2000)
     return costs.Burden(
-        lost, 0, Cost(sites * each, sites * (timings_windows.WINDOW_WEIGHT_BYTES + 4 * lost))
+        lost, 0, Cost(sites * each, sites * (timings.WINDOW_WEIGHT_BYTES + 4 * lost))
     )
 
 

@@ -23,7 +23,7 @@ from mpa._queues.sampler.bitsets import words_for
 from mpa._queues.sampler.lanes import LANES
 from mpa._queues.sampler.lines import Lines, Slab
 from mpa._reading.words import label_type
-from mpa._runtime import jit, timings, timings_queues
+from mpa._runtime import jit, timings
 from mpa._runtime.budget import OUT_OF_REACH, Cost
 from mpa._runtime.jit import kernel
 from mpa._runtime.workers import Workers, cores, spans
@@ -79,20 +79,20 @@ def cost(
         return OUT_OF_REACH
     work = _work(ring, weights is not None)
     seconds = size * work.seconds
-    if ring.q > timings_queues.FAR_Q and (ring.q < 1 or weights is not None):
-        seconds += size * work.arrivals * timings_queues.FAR_ARRIVAL
+    if ring.q > timings.FAR_Q_LIMIT and (ring.q < 1 or weights is not None):
+        seconds += size * work.arrivals * timings.FAR_ARRIVAL
 
     threads = min(cores(), math.ceil(size / work.chunk))
     in_flight = min(size, 3 * cores() * work.chunk)  # samples that are being made or handed on
-    memory = in_flight * float(sites) * timings_queues.SAMPLE_SITE_BYTES + threads * _SLAB_BYTES
+    memory = in_flight * float(sites) * timings.SAMPLE_SITE_BYTES + threads * _SLAB_BYTES
     if size == 1 and _suits_relay(ring, work.seconds):
         memory += 2 * _RELAY_SLAB_BYTES + 4.0 * sites  # the second slab may be one long line
     if kept:
         memory += 8.0 * size * sites
 
     if weights is not None:
-        seconds += sites * timings_queues.WEIGHT + size * ring.types * timings_queues.WEIGHTED_LINE
-        memory += float(sites) * (timings_queues.WEIGHT_BYTES + threads * (8 + 4))
+        seconds += sites * timings.WEIGHT + size * ring.types * timings.WEIGHTED_LINE
+        memory += float(sites) * (timings.WEIGHT_BYTES + threads * (8 + 4))
     return Cost(seconds, memory)
 
 
@@ -133,7 +133,7 @@ def batches(
 
 def _suits_relay(ring: Plain, seconds: float) -> bool:
     """Whether one sample has enough lines, and takes long enough, to be worth a second thread."""
-    return ring.types >= timings_queues.RELAY_LINES and seconds > timings_queues.RELAY_SECONDS
+    return ring.types >= timings.RELAY_LINES_LIMIT and seconds > timings.RELAY_SECONDS_LIMIT
 
 
 def _chunk(plan: _Plan, size: int, state: Array, watcher: Workers | None) -> Array:
@@ -164,7 +164,7 @@ def _pass_all_lines(plan: _Plan, sites: Array, state: Array, workers: Workers) -
     if plan.in_relay:
         # Drawing with weights takes longer than serving, so it is work enough for one thread.
         divided = server.divisible and plan.odds is None
-        strong_share = timings_queues.RELAY_STRONG_SHARE if divided else 0.0
+        strong_share = timings.RELAY_STRONG_RATIO if divided else 0.0
         slabs = _slabs(plan, sites, _RELAY_SLAB_BYTES, copies=2)
         relay.run(slabs, draw, server.serve, strong_share, workers)
         return

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from mpa._queues.sampler import lanes, scan, tree
 from mpa._queues.sampler.bitsets import words_for
 from mpa._queues.sampler.lines import Lines
-from mpa._runtime import timings_queues
+from mpa._runtime import timings
 
 
 class Server(NamedTuple):
@@ -33,16 +33,16 @@ def _lanes_suit(sites: int, types: int, q: float) -> bool:
     """Whether lanes beat a scan. They slow down as the ring grows, and a scan as q nears 1."""
     if types < lanes.LANES:
         return False
-    if q > timings_queues.LANES_HIGH_Q:
-        return sites <= timings_queues.LANES_SITES_AT_HIGH_Q
-    return sites <= min(timings_queues.LANES_SITES, timings_queues.LANES_SITES_PER_TYPE * types)
+    if q > timings.LANES_Q_LIMIT:
+        return sites <= timings.LANES_HIGH_Q_SITES_LIMIT
+    return sites <= min(timings.LANES_SITES_LIMIT, timings.LANES_PER_TYPE_LIMIT * types)
 
 
 def _by_scan_or_tree(q: float, lines: Lines) -> None:
     """Serve a slab by the kernel that suits its last line, which has the most arrivals."""
     sites = 64 * lines.free.shape[2]
     arrivals, services = lines.occupied[-2:].tolist()
-    if _scanned_words(sites, arrivals, services, q) > timings_queues.LONGEST_SCAN_WORDS:
+    if _scanned_words(sites, arrivals, services, q) > timings.SCAN_WORDS_LIMIT:
         tree.serve(lines)
     else:
         scan.serve(lines)

@@ -14,7 +14,7 @@ from mpa._reading.formats import sources
 from mpa._reading.formats.sources import PIECE, Meter, Stream
 from mpa._reading.formats.table import Block, Table, joined
 from mpa._reading.rules import names as naming
-from mpa._runtime import timings_reader
+from mpa._runtime import timings
 from mpa._runtime.workers import spans
 from mpa._text.display import shorten
 
@@ -111,7 +111,7 @@ def npz(archive: zipfile.ZipFile, meter: Meter, member: str | None) -> Table:
         found.notes.append(f"of its {len(shapes)} arrays, only {chosen!r} is read")
     for name, shape in shapes.items():
         if name not in (chosen, "counts") and shape == shapes[chosen][:1] and naming.role(name):
-            meter.require(timings_reader.CHARACTER_BYTES * 4 * shape[0])
+            meter.require(timings.CHARACTER_BYTES * 4 * shape[0])
             parts = npy(archive.open(f"{name}.npy"), meter).blocks
             found.beside[name] = [_cell(x) for part in parts for x in np.ravel(part.rows).tolist()]
     return found

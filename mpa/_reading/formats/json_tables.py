@@ -12,7 +12,7 @@ from mpa._reading.formats.table import Table, blocks, joined
 from mpa._reading.options import ORIENTS
 from mpa._reading.rules import names as naming
 from mpa._reading.rules.witness import alike
-from mpa._runtime import spelling, timings_reader
+from mpa._runtime import spelling, timings
 from mpa._text.display import shorten
 
 START = re.compile(r'\s*(\[\s*)?\{\s*"[^"]*"\s*:')
@@ -43,7 +43,7 @@ def _whole(texts: Iterable[str], meter: Meter) -> tuple[int, str]:
     parts = []
     memory = 0
     for _, part in text.recut(texts, lambda part: max(map(part.rfind, ']}"')) + 1, meter):
-        memory += sum(size * part.count(mark) for mark, size in timings_reader.JSON_BYTES.items())
+        memory += sum(size * part.count(mark) for mark, size in timings.JSON_BYTES.items())
         meter.require(memory)
         parts.append(part)
     meter.hold(memory)

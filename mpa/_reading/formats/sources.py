@@ -14,7 +14,7 @@ import stat
 from collections.abc import Callable, Iterator, Sequence
 from typing import IO, Any, NamedTuple, TypeAlias
 
-from mpa._runtime import spelling, timings_reader
+from mpa._runtime import spelling, timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.workers import Workers
 from mpa._text.display import shorten
@@ -96,7 +96,7 @@ class Meter:
                 f"{place}: this row is too long, with over {LONGEST_ROW:,} characters; put each "
                 f"configuration on its own line, or allow it with {spelling.option('max_memory')}"
             )
-        self.require(timings_reader.CHARACTER_BYTES * size)
+        self.require(timings.CHARACTER_BYTES * size)
 
     def keep(self, memory: float, rows: int, labels: int) -> None:
         """Count a part of the result, and foresee the rest from the share of the file that is read.
@@ -111,8 +111,8 @@ class Meter:
         self._done = done
         use, share = self._use, done or 1
         later = use.row_bytes * self._rows + use.label_bytes * self._labels
-        seconds = (timings_reader.READ_ROW + use.row_seconds) * self._rows
-        seconds += timings_reader.READ_LABEL * self._labels
+        seconds = (timings.READ_ROW + use.row_seconds) * self._rows
+        seconds += timings.READ_LABEL * self._labels
         whole = (self._kept + max(self._kept, later)) / share
         self.require(whole - self._kept, seconds / share)
 

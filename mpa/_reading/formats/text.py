@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from mpa._reading.formats.sources import PIECE, Meter
 from mpa._reading.formats.table import Block, Table, blocks, cells, joined
-from mpa._runtime import timings_reader
+from mpa._runtime import timings
 from mpa._text.display import shorten
 
 COMMENT = re.compile(r"\(\*[^*]*(?:\*(?!\))[^*]*)*\*\)|(?:#(?![,;\t]|[A-Z/0]+[!?A])|%|//|```).*")
@@ -82,7 +82,7 @@ def recut(
             text = "".join(waiting)
             end = cut(text)
             if end or (several and several.search(text, 0, PIECE)):
-                meter.require(timings_reader.CHARACTER_BYTES * size)
+                meter.require(timings.CHARACTER_BYTES * size)
             else:
                 meter.require_row(size, f"line {line}")
             if end:

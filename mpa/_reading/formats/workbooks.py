@@ -13,7 +13,7 @@ from mpa._reading.formats.sources import Meter, Stream
 from mpa._reading.formats.table import Table, blocks, joined
 from mpa._reading.formats.text import COMMENT
 from mpa._reading.rules import names
-from mpa._runtime import extras, timings_reader
+from mpa._runtime import extras, timings
 
 _UNCOMPUTED = "#UNCOMPUTED!"
 
@@ -24,8 +24,8 @@ def table(file: Stream, archive: zipfile.ZipFile, meter: Meter, member: str | No
     shared = sum(each.file_size for each in archive.infolist() if "worksheets" not in each.filename)
 
     def load(values: bool) -> Any:
-        meter.require(timings_reader.SHARED_STRING_BYTES * shared)
-        meter.hold(timings_reader.SHARED_STRING_BYTES * shared)
+        meter.require(timings.SHARED_STRING_BYTES * shared)
+        meter.hold(timings.SHARED_STRING_BYTES * shared)
         return _excel(openpyxl.load_workbook, file, read_only=True, data_only=values)
 
     sheets = {each.title: each for each in load(False).worksheets if _is_used(each)}

@@ -20,7 +20,7 @@ import numpy as np
 from mpa._numbers.arithmetic import precise, to_decimal
 from mpa._numbers.arrays import Array, Floats, Integers
 from mpa._numbers.portable import log_fraction
-from mpa._runtime import jit, timings, timings_weighted
+from mpa._runtime import jit, timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import helper, kernel
 from mpa._runtime.workers import Workers, spans
@@ -72,11 +72,11 @@ def cost(ring: Plain, log_weights: Sequence[float]) -> Cost:
     gain = ones + holes + sum(map(abs, log_weights)) / math.log(2)
     rows = _rows(ring, gain)
     columns = _depth(ring.q, gain, twos / holes, reach) + 2
-    seconds = ring.sites * (rows + 1) * (columns + 2) * timings_weighted.LONG_WORD_STATE
-    seconds += (3 * reach + len(log_weights)) * timings_weighted.LONG_FLOAT_PACKING
+    seconds = ring.sites * (rows + 1) * (columns + 2) * timings.LONG_WORD_STATE
+    seconds += (3 * reach + len(log_weights)) * timings.LONG_FLOAT_PACKING
     seconds += twos * 2 * timings.DECIMAL_STEP + ring.sites * 10 * timings.FRESH_ENTRY
     memory = 24.0 * rows * (reach + 2) + 100 * ring.sites
-    memory += (twos + 3 * reach + len(log_weights)) * 3 * timings_weighted.DECIMAL_BYTES
+    memory += (twos + 3 * reach + len(log_weights)) * 3 * timings.DECIMAL_BYTES
     return Cost(seconds, memory)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from mpa._numbers import scalars
 from mpa._numbers.arrays import Floats
-from mpa._runtime import timings, timings_weighted
+from mpa._runtime import timings
 from mpa._runtime.budget import Cost, out_of_reach
 from mpa._solvers.job import Job
 from mpa._solvers.ordering import layers, outside, terms
@@ -72,18 +72,18 @@ class Plan:
     @cached_property
     def _fraction_seconds(self) -> float:
         """For one term. Most coefficients are far shorter than the common denominator."""
-        bits = self.job.bits * timings_weighted.ORDERING_BITS_SHARE
-        return timings_weighted.ORDERING_FRACTION_TERM + scalars.product_seconds(bits, exact=True)
+        bits = self.job.bits * timings.ORDERING_BITS_RATIO
+        return timings.ORDERING_FRACTION_TERM + scalars.product_seconds(bits, exact=True)
 
     @cached_property
     def site_seconds(self) -> float:
         """What the kernel takes for one step."""
         blocks, coefficients = self._sizes.mean(axis=1)
-        visit, term = timings_weighted.ORDERING_VISIT, timings_weighted.ORDERING_TERM
+        visit, term = timings.ORDERING_VISIT, timings.ORDERING_TERM
         if self.arithmetic == "long floats":
-            term = timings_weighted.ORDERING_LONG_TERM
+            term = timings.ORDERING_LONG_TERM
         elif self.arithmetic == "fractions":
-            visit, term = timings_weighted.ORDERING_FRACTION_VISIT, self._fraction_seconds
+            visit, term = timings.ORDERING_FRACTION_VISIT, self._fraction_seconds
         each = blocks * self.job.ring.types * visit + coefficients * term
         return float(self._terms_per_step * each)
 
@@ -93,8 +93,8 @@ class Plan:
 
     @property
     def outside_seconds(self) -> float:
-        entry = self._fraction_seconds if self.job.exact else timings_weighted.ORDERING_LONG_TERM
-        each = self._outside_entries * entry + 4 * timings_weighted.LONG_FLOAT_PACKING
+        entry = self._fraction_seconds if self.job.exact else timings.ORDERING_LONG_TERM
+        each = self._outside_entries * entry + 4 * timings.LONG_FLOAT_PACKING
         return self.skipped * each
 
     @property
@@ -108,20 +108,20 @@ class Plan:
             return out_of_reach(f"this method takes at most {MOST_TYPES} types")
         blocks, coefficients = self._sizes
         described = blocks * types * (types + 1) / 2  # each oscillator and line of each block
-        planning = types * timings_weighted.ORDERING_LINE
-        planning += described.mean() * timings_weighted.ORDERING_BLOCK
+        planning = types * timings.ORDERING_LINE
+        planning += described.mean() * timings.ORDERING_BLOCK
         size = self._number_bytes
-        layer = size * coefficients + timings_weighted.ORDERING_BLOCK_BYTES * described
+        layer = size * coefficients + timings.ORDERING_BLOCK_BYTES * described
         # The sample takes the word's tallies at random, but labels that are fixed can be worse.
         fixed = 1 - self.free / self.job.ring.sites
-        memory = 2 * layer.max() * timings_weighted.ORDERING_SPREAD ** max(fixed, 1 / 3)
+        memory = 2 * layer.max() * timings.ORDERING_SPREAD_RATIO ** max(fixed, 1 / 3)
         memory += self._outside_entries * max(size, _LONG_FLOAT_BYTES)
-        memory += self.job.ring.sites * 4.0 * timings_weighted.DECIMAL_BYTES
+        memory += self.job.ring.sites * 4.0 * timings.DECIMAL_BYTES
         seconds = self.steps * planning + self.kernel_seconds
         return Cost(seconds, memory, detail=f"{coefficients.max():.3g} coefficients")
 
     @property
     def _number_bytes(self) -> float:
         if self.job.exact:
-            return timings.FRACTION_BYTES + self.job.bits * timings_weighted.ORDERING_BITS_SHARE
+            return timings.FRACTION_BYTES + self.job.bits * timings.ORDERING_BITS_RATIO
         return 8 if self.arithmetic == "floats" else _LONG_FLOAT_BYTES

@@ -9,7 +9,7 @@ from mpa._reading import frames, inputs
 from mpa._reading.options import Options
 from mpa._reading.rules import names, timing
 from mpa._reading.trajectory import Choices, Trajectory, read
-from mpa._runtime import spelling, timings_reader
+from mpa._runtime import spelling, timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.workers import spans
 from mpa._states import formulas
@@ -65,11 +65,11 @@ def settle(frame: Frame, ring: Plain, samples: Any, given: Given, budget: Budget
 
 def require_room(words: Array, independent: bool, budget: Budget) -> None:
     """Check the passes over the rows against the budget. A table of the law is checked apart."""
-    row_bytes = timings_reader.FIT_ROW_BYTES if independent else timings_reader.FIT_TIMED_ROW_BYTES
-    row_seconds = timings_reader.FIT_ROW if independent else timings_reader.FIT_TIMED_ROW
-    memory = min(timings_reader.FIT_BYTES, timings_reader.FIT_BATCH_BYTES * words.size)
-    memory += len(words) * row_bytes + words.nbytes * timings_reader.FIT_LABEL_BYTES
-    seconds = len(words) * row_seconds + words.size * timings_reader.FIT_LABEL
+    row_bytes = timings.FIT_ROW_BYTES if independent else timings.FIT_TIMED_ROW_BYTES
+    row_seconds = timings.FIT_ROW if independent else timings.FIT_TIMED_ROW
+    memory = min(timings.FIT_BYTES, timings.FIT_BATCH_BYTES * words.size)
+    memory += len(words) * row_bytes + words.nbytes * timings.FIT_LABEL_BYTES
+    seconds = len(words) * row_seconds + words.size * timings.FIT_LABEL
     budget.require(Cost(seconds, memory), f"Testing {len(words):,} rows", "test fewer of them")
 
 

@@ -6,7 +6,7 @@ import pytest
 import mpa
 from mpa._numbers import randomness
 from mpa._queues.sampler import drawing, plain, serving
-from mpa._runtime import timings_queues
+from mpa._runtime import timings
 from mpa._states.system import Plain
 
 import reference
@@ -29,7 +29,7 @@ def test_samples_have_the_stationary_law(counts, sites, q, discipline):
 )
 def test_long_rings_have_the_exact_correlations(monkeypatch, counts, sites, q, tree):
     """These cross the words of the bit set, by scanning and by the tree of counts."""
-    monkeypatch.setattr(timings_queues, "LONGEST_SCAN_WORDS", 0 if tree else 10**9)
+    monkeypatch.setattr(timings, "SCAN_WORDS_LIMIT", 0 if tree else 10**9)
     ring = mpa.Ring(counts, sites, q=q)
     samples = ring.sample(6000, 1)
     assert ring.goodness_of_fit(samples, max_seconds=0.5).pvalue > 1e-4
@@ -54,7 +54,7 @@ def kernel(request, monkeypatch):
     """Each way of serving in turn, whatever the ring."""
     longest = -1 if request.param == "tree" else 10**9
     monkeypatch.setattr(serving, "_lanes_suit", lambda *ring: request.param == "lanes")
-    monkeypatch.setattr(timings_queues, "LONGEST_SCAN_WORDS", longest)
+    monkeypatch.setattr(timings, "SCAN_WORDS_LIMIT", longest)
 
 
 @pytest.mark.parametrize("discipline", DISCIPLINES)
@@ -89,7 +89,7 @@ def test_two_threads_give_the_sample_of_one(monkeypatch, kernel, counts, slab):
     monkeypatch.setenv("MPA_THREADS", "1")
     expected = samples()
     monkeypatch.setenv("MPA_THREADS", "2")
-    monkeypatch.setattr(timings_queues, "RELAY_SECONDS", 0)
+    monkeypatch.setattr(timings, "RELAY_SECONDS_LIMIT", 0)
     monkeypatch.setattr(drawing, "_RELAY_SLAB_BYTES", slab)
     monkeypatch.setattr(drawing, "_SLAB_BYTES", None)  # so that one thread alone would fail
     assert samples() == expected
