@@ -1,12 +1,123 @@
-"""The stationary distribution of the multi-type asymmetric simple exclusion process.
+"""The stationary distribution of the multi-type asymmetric simple exclusion process (ASEP).
 
-Start from `Ring`, `Line` or `rational_functions`. Names in backticks such as `adef` are the LaTeX
-labels of J. B. Martin, "Stationary distributions of the multi-type ASEP", arXiv:1810.10650.
+Make a model, which is a `Ring`, `WeightedRing`, `Line`, `Segment` or `Convoys`, and ask it
+questions. Every answer is exact, accurate to a stated bound, or refused with a reason.
+
+>>> import mpa
+>>> mpa.Ring([1, 1, 1], sites=4, q="1/5").probability("123.", exact=True)
+Fraction(167, 2232)
+
+Numbers of equations, theorems and figures are those of J. B. Martin, "Stationary distributions of
+the multi-type ASEP", arXiv:1810.10650. All examples take `import mpa` for granted.
+
+Notation
+~~~~~~~~
+
+A model has N types of particle, of which type 1 is the strongest. The *label* η_i of site i is the
+type on it, or N+1 for a hole. Sites count from 0, and a ring or segment has L of them. A ring has
+k_n particles of type n, and K_n = k_1 + ... + k_n.
+
+In an array of results, the label a has the index a − 1. An axis of labels has a last place for the
+holes only if the model has holes.
+
+Words
+~~~~~
+
+A *word* gives the labels of some sites, and a *configuration* is a word for all sites. Write it
+
+- as a sequence or an array: `[1, 2, 3, 4]`;
+- as text with spaces, commas or semicolons: `"1 2 3 4"` or `"1,2,3,0"`;
+- as text with one character for each site: `"123."`.
+
+A hole is N+1, `0`, `.`, `_`, `inf`, `∞` or `None`. The results of models always use N+1. A
+configuration whose counts are not those of its model is an error.
+
+Where a call takes many words at once, give an array or a DataFrame of shape (n, L), or a list of
+words such as `["123.", "1.23"]`. A type checker then sees an array as the result, and for one word
+as text or a list it sees a number. A NumPy array may be one word or many, so it gives both.
+
+Numbers
+~~~~~~~
+
+A parameter of type *number*, such as q, a density or a rate, is an int, a float, a
+`fractions.Fraction`, or text such as `"1/3"`. A float with at most 10 significant digits stands for
+the decimal that it prints as, so 0.2 is 1/5.
+
+Models with the same parameters are equal, and can be the keys of a dict. Results print as tables,
+in notebooks too, and are cut short when they are large.
+
+Shared keywords
+~~~~~~~~~~~~~~~
+
+`exact` : bool, default False
+    Compute without rounding. Numbers come back as `fractions.Fraction`, and arrays hold such
+    objects. A parameter that is a float of more than 10 digits is then refused: write `"1/3"` in
+    place of `1 / 3`.
+
+`method` : str, default "auto"
+    How the probabilities of whole configurations are computed. "auto" takes an accurate method that
+    suits the request. A named method runs or refuses, and never falls back on another. A ring has
+    these:
+
+    - "transfer" builds the whole law, one particle at a time;
+    - "ordering" computes one trace by normal ordering, with no truncation;
+    - "sparse" multiplies the truncated matrices of `site_matrices`;
+    - "contraction" computes the same truncated trace as a tensor network;
+    - "queues" sums over the choices of Martin's Algorithm 2;
+    - "generator" solves the balance equations of the Markov chain.
+
+    All but "sparse" and "contraction" allow `exact=True`. A `Segment` has "ansatz", for which
+    "auto" stands there, and "generator".
+
+`tol` : float, default 1e-12
+    The relative error that "sparse" and "contraction" may make by truncation. They take the least
+    `dim` for which a proved bound is below it. The checks of relations have a `tol` of their own.
+
+`dim` : int, optional
+    The number of levels 0..dim−1 at which each oscillator is cut, in place of the choice by `tol`.
+    With it, "auto" takes a method that truncates. A truncated probability is never too large.
+
+`discipline` : {"standard", "alternative"}, default "standard"
+    The rule of the queues. In the standard one, a customer who arrives at a free service must take
+    it. In the alternative one, of Martin's Section 7, the customer may refuse it like any other.
+    With "alternative", "auto" takes the method "queues". Site weights allow only "standard".
+
+`rng` : int or numpy.random.Generator, optional
+    A seed, or anything else that `numpy.random.default_rng` takes. The same seed gives the same
+    result, and the default gives a fresh one each time.
+
+`executor` : concurrent.futures.Executor, optional
+    Where the independent tasks of a job run, such as its chunks of samples or its primes: a pool of
+    processes, say, or a Dask cluster. The default is threads on this machine. The result does not
+    depend on it.
+
+`max_memory` : float, optional
+    The budget of memory, in bytes. The default is 80% of what is free.
+
+`max_seconds` : float, optional
+    The budget of time, by default 900 seconds. Both budgets are compared with an estimate before
+    the work starts. If you give `max_seconds`, a job that has run for three times as long, and two
+    seconds more, is stopped as well.
+
+Errors
+~~~~~~
+
+`ValueError`, `TypeError`
+    An argument is bad. The message names it.
+
+`TooLargeError`
+    The job is past the budget. The message says what to raise, or what to ask instead.
+
+`OverflowError`
+    A result, such as a weight, is too large for a float. Ask for it exactly.
+
+`TruncationWarning`
+    The `dim` that you gave loses more than `tol`.
 """
 
 from mpa import _moved
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 _moved.install()
 

@@ -16,38 +16,55 @@ __all__ = ["Coefficient", "PoleError", "Polynomial", "asep", "symmetric"]
 
 
 def asep(mu: _Wholes, q: _Number | None = None, t: _Number | None = None) -> Polynomial:
-    """F_μ, which has the coefficient 1 at x^μ. For decreasing μ it is the nonsymmetric E_μ.
+    """The ASEP polynomial F_μ(x; q, t), which has the coefficient 1 at x^μ.
+
+    For decreasing μ it is the nonsymmetric Macdonald polynomial E_μ.
 
     Parameters
     ----------
     mu : sequence of int
         Any composition: one part ≥ 0 for each variable.
-    q, t : real number or text such as "1/3", optional
-        Macdonald's parameters; t is the asymmetry. One that is left out stays a symbol.
+    q, t : number, optional
+        Macdonald's parameters, of either sign; t is the asymmetry. One that is left out stays a
+        symbol.
+
+    Returns
+    -------
+    Polynomial
+        Call it for a value, or ask for its `terms`. Nothing is expanded until then.
 
     Examples
     --------
-    >>> asep((2, 1, 0)).terms()
+    >>> F = mpa.macdonald.asep((2, 1, 0))
+    >>> F.terms()
     {(2, 1, 0): 1, (1, 1, 1): q*(1 - t)/(1 - q*t^2)}
-    >>> asep((2, 1, 0))([1, 1, 1], q=1, t="1/3")
+    >>> F([1, 1, 1], q=1, t="1/3")
     Fraction(7, 4)
     """
     return _polynomial.made(mu, False, q, t)
 
 
 def symmetric(partition: _Wholes, q: _Number | None = None, t: _Number | None = None) -> Polynomial:
-    """P_λ, the sum of F over the rearrangements of λ.
+    """The symmetric Macdonald polynomial P_λ(x; q, t).
+
+    It is the sum of the ASEP polynomials F_μ over the rearrangements μ of λ.
 
     Parameters
     ----------
     partition : sequence of int
         λ in decreasing order, with zeros up to the number of variables.
-    q, t : real number or text such as "1/3", optional
-        As for `asep`.
+    q, t : number, optional
+        Macdonald's parameters, of either sign; t is the asymmetry. One that is left out stays a
+        symbol.
+
+    Returns
+    -------
+    Polynomial
+        Call it for a value, or ask for its `terms`. Nothing is expanded until then.
 
     Examples
     --------
-    >>> symmetric((2, 0)).terms("m")
+    >>> mpa.macdonald.symmetric((2, 0)).terms("m")
     {(2, 0): 1, (1, 1): (1 - t)*(1 + q)/(1 - q*t)}
     """
     return _polynomial.made(partition, True, q, t)

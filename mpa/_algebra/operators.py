@@ -53,10 +53,35 @@ def oscillator(
     max_memory: float | None = None,
     max_seconds: float | None = None,
 ) -> tuple[Matrix, Matrix, Matrix]:
-    """α, δ and ε of `adedef`, cut at `dim` levels.
+    """The matrices α, δ and ε of Martin's equation (2.5), cut at `dim` levels.
 
-    α[k, k] = q^k, δ[k, k−1] = 1 − q^k and ε[k, k+1] = 1. They are SciPy CSR arrays, or with
-    `exact=True` dense arrays of fractions. A SymPy symbol as q gives dense arrays of expressions.
+    All the matrices of the ansatz are built from these three. Their rows and columns are the
+    *levels* k = 0..dim−1, which stand for the length of a queue.
+
+    Parameters
+    ----------
+    q : number or SymPy expression
+        The asymmetry, at least 0.
+    dim : int
+        The number of levels.
+    exact, max_memory, max_seconds : optional
+        Shared keywords; see `help(mpa)`.
+
+    Returns
+    -------
+    alpha, delta, epsilon : matrix
+        Each has the shape (dim, dim). The entries that are not 0 are α[k, k] = q^k,
+        δ[k, k−1] = 1 − q^k and ε[k, k+1] = 1. They are SciPy CSR arrays of floats. With
+        `exact=True` they are dense arrays of fractions, and with a symbol in q dense arrays of
+        expressions.
+
+    Examples
+    --------
+    >>> alpha, delta, epsilon = mpa.oscillator(q=0.5, dim=3)
+    >>> delta.toarray()
+    array([[0.  , 0.  , 0.  ],
+           [0.5 , 0.  , 0.  ],
+           [0.  , 0.75, 0.  ]])
     """
     exact = exact or symbols.has_symbols(q)
     powers, gaps = _levels(q, dim, exact, Budget(max_memory, max_seconds))
@@ -75,7 +100,34 @@ def alternative_matrices(
     max_memory: float | None = None,
     max_seconds: float | None = None,
 ) -> tuple[Matrix, Matrix, Matrix]:
-    """A, D and E of `sec:alternative`, which stand for type 2, type 1 and a hole."""
+    """The matrices A, D and E of Martin's Section 7, which solve the ring with two types.
+
+    They belong to the alternative discipline of the queues, and satisfy the relations of
+    `check_two_type_algebra`.
+
+    Parameters
+    ----------
+    q : number or SymPy expression
+        The asymmetry, at least 0.
+    dim : int
+        The number of levels 0..dim−1 at which the matrices are cut.
+    exact, max_memory, max_seconds : optional
+        Shared keywords; see `help(mpa)`.
+
+    Returns
+    -------
+    A, D, E : matrix
+        The matrices of type 2, of type 1 and of a hole. Each has the shape (dim, dim), and is of
+        the same kind as those of `oscillator`.
+
+    Examples
+    --------
+    >>> A, D, E = mpa.alternative_matrices(q=0.5, dim=3)
+    >>> A.toarray()
+    array([[1.  , 0.5 , 0.  ],
+           [0.  , 0.5 , 0.25],
+           [0.  , 0.  , 0.25]])
+    """
     exact = exact or symbols.has_symbols(q)
     powers, gaps = _levels(q, dim, exact, Budget(max_memory, max_seconds))
     ones = [1] * (len(powers) - 1)
@@ -87,7 +139,7 @@ def alternative_matrices(
 
 
 def factors(types: int, m: float, n: float) -> list[str] | None:
-    """The N−1 factors of a_{m,n}^(N) by name (`adef`), or None if it is zero.
+    """The N−1 factors of a_{m,n}^(N) in equation (2.3) by name, or None if it is zero.
 
     Type m arrives and type n leaves. Stronger customers than n refuse the service, each with an α.
     """
@@ -116,7 +168,7 @@ def _block(named: dict[str, Matrix], types: int, m: float, n: float) -> Matrix |
 
 
 def _extend(named: dict[str, Matrix], types: int, n: float, inner: list[Matrix]) -> Matrix:
-    """Σ_m a_{m,n} ⊗ inner_m. This is `Xdef`, whose indices are printed transposed."""
+    """Σ_m a_{m,n} ⊗ inner_m. This is equation (2.2), whose indices are printed transposed."""
     pairs = zip((_block(named, types, m, n) for m in labels(types - 1)), inner, strict=True)
     return functools.reduce(
         operator.add, (matrices.kron([a, x]) for a, x in pairs if a is not None)
@@ -234,21 +286,48 @@ def site_matrices(
     max_memory: float | None = None,
     max_seconds: float | None = None,
 ) -> dict[int, Matrix]:
-    """X_n^(N) = Σ_m a_{m,n}^(N) ⊗ X_m^(N−1), by label n, with N+1 for the hole.
+    """The matrix X_n of each label n, whose products have the stationary weights as traces.
 
-    Each has dim^(N(N−1)/2) rows. The oscillators come in the order of the Kronecker product:
-    types 1..N−1 of the last queue, then types 1..N−2 of the one before, the first varying slowest.
+    They follow the recursion X_n^(N) = Σ_m a_{m,n}^(N) ⊗ X_m^(N−1) of Martin's equation (2.2), with
+    the blocks of `site_block`. On a ring, the weight of a configuration is the trace of the product
+    of the matrices of its labels, from left to right.
 
     Parameters
     ----------
-    types
+    types : int
         The number N of particle types.
-    q, dim, exact
-        As for `oscillator`.
-    x
-        The weight of the site: a factor on X_1^(1), and on each a_{m,n} with n finite.
-    operators
-        Your own (α, δ, ε) in their place: dense, sparse or exact.
+    q : number or SymPy expression, optional
+        The asymmetry. Give it with `dim`, unless you give `operators`.
+    dim : int, optional
+        The number of levels 0..dim−1 of each oscillator.
+    x : number, default 1
+        The weight of the site, as in `WeightedRing`. It is a factor on X_1^(1), and on each a_{m,n}
+        in which n is not a hole.
+    operators : tuple of three matrices, optional
+        Your own (α, δ, ε), in place of those of `oscillator`: dense, sparse or exact.
+    exact, max_memory, max_seconds : optional
+        Shared keywords; see `help(mpa)`.
+
+    Returns
+    -------
+    dict
+        The matrix of each label 1..N+1, where N+1 is the hole. Each is square, with dim^(N(N−1)/2)
+        rows. They are SciPy CSR arrays, or dense arrays if their entries are fractions or
+        expressions.
+
+    Notes
+    -----
+    The matrices act on N(N−1)/2 oscillators: those of the types 1..N−1 in the last queue, then
+    those of the types 1..N−2 in the queue before it, and so on. The first varies slowest, as in
+    `numpy.kron`. A row is the state before a site, and a column the state after it.
+
+    Examples
+    --------
+    >>> X = mpa.site_matrices(2, q=0.5, dim=50)
+    >>> print(round((X[1] @ X[2] @ X[3]).trace(), 10))
+    3.3333333333
+    >>> round(mpa.Ring([1, 1], sites=3, q=0.5).weight("123"), 10)
+    3.3333333333
     """
     types, weight = whole(types, "types", 1), positive(x, "x")
     chosen = checked_operators(types, q, dim, exact, operators, Budget(max_memory, max_seconds))
@@ -270,7 +349,34 @@ def hat_matrices(
     max_memory: float | None = None,
     max_seconds: float | None = None,
 ) -> dict[int, Matrix]:
-    """The X̂_n^(N) of `check_algebra`. Arguments and basis are those of `site_matrices`."""
+    """The auxiliary matrices X̂_n, which prove that the traces of the X_n are stationary.
+
+    They are (1 − q) dX_n/dx at the site weight x = 1. `check_algebra` states their relations.
+
+    Parameters
+    ----------
+    types : int
+        The number N of particle types.
+    q : number or SymPy expression
+        The asymmetry, at least 0.
+    dim : int, optional
+        The number of levels of each oscillator. It is needed unless you give `operators`.
+    operators : tuple of three matrices, optional
+        Your own (α, δ, ε), in place of those of `oscillator`.
+    exact, max_memory, max_seconds : optional
+        Shared keywords; see `help(mpa)`.
+
+    Returns
+    -------
+    dict
+        The matrix of each label 1..N+1, in the form and the basis of `site_matrices`.
+
+    Examples
+    --------
+    >>> hats = mpa.hat_matrices(3, q=0.5, dim=4)
+    >>> list(hats), hats[1].shape
+    ([1, 2, 3, 4], (64, 64))
+    """
     types = whole(types, "types", 1)
     chosen = checked_operators(types, q, dim, exact, operators, Budget(max_memory, max_seconds))
     exact = matrices.is_exact(chosen[0])
@@ -289,10 +395,40 @@ def site_block(
     max_memory: float | None = None,
     max_seconds: float | None = None,
 ) -> Matrix:
-    """a_{m,n}^(N) of `adef`, as a CSR array on the queue lengths of the types 1..N−1.
+    """The block a_{m,n}^(N) of Martin's equation (2.3): what one site does to the last queue.
 
-    The arrival m is one of 1..N−1 and the departure n one of 1..N, where N is an unused service.
-    For no arrival or no service, give inf, 0 or None.
+    A customer of type m arrives at the site, and one of type n leaves.
+
+    Parameters
+    ----------
+    types : int
+        The number N of particle types, at least 2.
+    arrival : int or None
+        The type m, from 1 to N−1. For no arrival, the paper's ∞, give None, 0 or inf.
+    departure : int or None
+        The type n, from 1 to N, where N is an unused service. For no service give None, 0 or inf.
+    q : number
+        The asymmetry, at least 0.
+    dim : int
+        The number of levels of each oscillator.
+    max_memory, max_seconds : optional
+        Shared keywords; see `help(mpa)`.
+
+    Returns
+    -------
+    scipy.sparse.csr_array
+        A square matrix of floats with dim^(N−1) rows. A row stands for the numbers of waiting
+        customers of the types 1..N−1 before the site, and a column for those after it. Type 1
+        varies slowest.
+
+    Examples
+    --------
+    Type 1 arrives where there is no service, so the queue grows by one.
+
+    >>> mpa.site_block(2, arrival=1, departure=None, q=0.5, dim=3).toarray()
+    array([[0., 1., 0.],
+           [0., 0., 1.],
+           [0., 0., 0.]])
     """
     types, dim = whole(types, "types", 2), whole(dim, "dim", 1)
     m, n = words.label(arrival) or HOLE, words.label(departure) or HOLE

@@ -120,20 +120,39 @@ def check_relations(
     max_memory: float | None = None,
     max_seconds: float | None = None,
 ) -> Report:
-    """Check εδ − qδε = (1 − q)I, αδ = qδα and εα = qαε (`fundamentalrelations`).
+    """Check whether three matrices satisfy the relations of α, δ and ε.
+
+    These are εδ − qδε = (1 − q)I, αδ = qδα and εα = qαε, Martin's equation (2.1).
 
     Parameters
     ----------
-    alpha, delta, epsilon
-        Square matrices: dense, sparse, or exact. Exact ones hold fractions or SymPy expressions.
-    q
-        A number ≥ 0, text such as "1/3", or a SymPy expression. With free parameters here or in
-        the matrices, a relation passes only if it holds for all their values.
-    edge
-        The number of top levels that truncation may spoil; 0 or None for none.
-    tol
-        How far an entry may miss, as a share of the absolute sum of its terms.
-        Exact matrices must satisfy the relations exactly.
+    alpha, delta, epsilon : matrix
+        Square matrices of one size: dense, sparse, or exact. Exact ones hold fractions or SymPy
+        expressions.
+    q : number or SymPy expression
+        The asymmetry, at least 0. With free parameters here or in the matrices, a relation passes
+        only if it holds for all their values.
+    edge : int or None, default 1
+        The number of top levels that truncation may spoil; 0 or None for none. `Report` says which
+        entries this excuses.
+    tol : float, default 1e-12
+        How far an entry may miss, as a share of the absolute sum of its terms. Exact matrices must
+        satisfy the relations exactly.
+    max_memory, max_seconds : optional
+        Shared keywords; see `help(mpa)`.
+
+    Returns
+    -------
+    Report
+        Its `ok` is the verdict. Print it to see which relation fails, and at which entry.
+
+    Examples
+    --------
+    >>> alpha, delta, epsilon = mpa.oscillator(q=0.3, dim=8)
+    >>> mpa.check_relations(alpha, delta, epsilon, q=0.3).ok
+    True
+    >>> mpa.check_relations(alpha, epsilon, delta, q=0.3).ok
+    False
     """
     named, q = _read({"alpha": alpha, "delta": delta, "epsilon": epsilon}, q)
     relations = {
@@ -157,9 +176,39 @@ def check_two_type_algebra(
     max_memory: float | None = None,
     max_seconds: float | None = None,
 ) -> Report:
-    """Check `newQuadraticRelations` for A = X_2, D = X_1 and E = X_∞, as `check_relations` does.
+    """Check whether three matrices satisfy the quadratic relations of the ring with two types.
 
-    AD − qDA = (1 − q)A,  EA − qAE = (1 − q)A,  ED − qDE = (1 − q)(E + D).
+    These are Martin's equation (7.1)::
+
+        AD − qDA = (1 − q)A,   EA − qAE = (1 − q)A,   ED − qDE = (1 − q)(E + D).
+
+    Parameters
+    ----------
+    a, d, e : matrix
+        The matrices A of type 2, D of type 1 and E of a hole. They are square and of one size, and
+        may be dense, sparse or exact.
+    q : number or SymPy expression
+        The asymmetry, at least 0.
+    edge : int or None, default 1
+        The number of top levels that truncation may spoil; 0 or None for none.
+    tol : float, default 1e-12
+        How far an entry may miss, as a share of the absolute sum of its terms. Exact matrices may
+        not miss at all.
+    max_memory, max_seconds : optional
+        Shared keywords; see `help(mpa)`.
+
+    Returns
+    -------
+    Report
+        Its `ok` is the verdict. Print it to see which relation fails, and at which entry.
+
+    Examples
+    --------
+    >>> X = mpa.site_matrices(2, q=0.3, dim=8)
+    >>> mpa.check_two_type_algebra(X[2], X[1], X[3], q=0.3).ok
+    True
+    >>> mpa.check_two_type_algebra(*mpa.alternative_matrices(q=0.3, dim=8), q=0.3).ok
+    True
     """
     named, q = _read({"A": a, "D": d, "E": e}, q)
     relations = {
@@ -186,23 +235,52 @@ def check_algebra(
     max_memory: float | None = None,
     max_seconds: float | None = None,
 ) -> Report:
-    """Check r(b,a) X_b X_a − r(a,b) X_a X_b = X̂_a X_b − X_a X̂_b for all labels a and b.
+    """Check the relations that make the traces stationary, for any number of types.
 
-    Here r(a, b) is the rate at which neighbours (a, b) swap. The right side telescopes round the
-    ring, which proves that the traces are stationary.
+    With r(a, b) for the rate at which neighbours (a, b) swap, they say for all labels a and b::
 
-    Given `types` alone, it decides this exactly, for all q and with no truncation, from a relation
-    among the blocks a_{m,n}. Given q too, it multiplies truncated matrices, or your own.
+        r(b, a) X_b X_a − r(a, b) X_a X_b = X̂_a X_b − X_a X̂_b.
+
+    The right side telescopes round the ring, so the flows into and out of a configuration balance.
+
+    Given `types` alone, the call decides this exactly, for all q and with no truncation, from a
+    relation among the blocks a_{m,n}. Given q too, it multiplies truncated matrices, or your own.
 
     Parameters
     ----------
-    types, q, dim, operators, exact
-        As for `site_matrices`.
-    matrices, hats
+    types : int
+        The number N of particle types.
+    q : number or SymPy expression, optional
+        The asymmetry. Any check of matrices needs it.
+    dim : int, optional
+        The number of levels of each oscillator.
+    operators : tuple of three matrices, optional
+        Your own (α, δ, ε), from which the X_n and X̂_n are then built.
+    matrices, hats : dict, optional
         Your own X_n and X̂_n, by label 1..N+1, in place of those of `site_matrices` and
         `hat_matrices`. They are taken to act on N(N−1)/2 oscillators, or on as many as `dim` fits.
-    edge, tol
-        As for `check_relations`.
+    edge : int or None, default 1
+        The number of top levels that truncation may spoil; 0 or None for none.
+    tol : float, default 1e-12
+        How far an entry may miss, as a share of the absolute sum of its terms. Exact matrices may
+        not miss at all.
+    exact, max_memory, max_seconds : optional
+        Shared keywords; see `help(mpa)`.
+
+    Returns
+    -------
+    Report
+        Its `ok` is the verdict. A check of matrices has one relation for each pair (a, b).
+
+    Examples
+    --------
+    >>> mpa.check_algebra(3).ok
+    True
+    >>> X = mpa.site_matrices(2, q=0.3, dim=6)
+    >>> mpa.check_algebra(2, q=0.3, matrices=X).ok
+    True
+    >>> mpa.check_algebra(2, q=0.4, matrices=X).ok
+    False
     """
     types = inputs.whole(types, "types", 1)
     budget = Budget(max_memory, max_seconds)

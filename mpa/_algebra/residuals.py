@@ -60,24 +60,38 @@ class Relation(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, repr=False)
 class Report(display.Tabular):
-    """The result of a check of relations.
+    """The result of a check of relations. It prints as a table, and is true if it is `ok`.
 
-    An entry is in the *edge* if, for some oscillator, both its row and its column are among the top
-    `edge` levels. Only there can a product of tridiagonal matrices miss the levels that were cut.
+    A *residual* is an entry of the left side of a relation minus its right side. An entry is in the
+    *edge* if, for some oscillator, both its row and its column are among the top `edge` levels.
+    Only there can a product of tridiagonal matrices miss the levels that were cut. The other
+    entries are the *interior*, and they alone decide the verdict.
 
     Attributes
     ----------
     relations : tuple
-        For each: name, ok, residual, relative, worst, edge_residual and edge_worst.
+        A named tuple for each relation. It has the `name`, whether it is `ok`, the largest
+        `residual` in the interior, the largest as a share of the terms of its entry (`relative`),
+        and the (row, column) of that (`worst`). `edge_residual` and `edge_worst` are for the edge.
+        A position is None if all is zero.
     tol : float
-        The share of the absolute sum of its terms by which an interior entry may miss zero.
-        It is 0 for exact matrices.
+        The share of the absolute sum of its terms by which an interior entry may miss zero. It is 0
+        for exact matrices.
+    edge : int
+        The number of top levels that were excused.
     problem : str
         Why the check cannot pass whatever the residuals, if so.
     scope : str
-        Which rows were looked at, if not all.
+        Which rows were looked at, if not all. Of more than 100,000 rows that touch the edge, 5,000
+        are sampled.
     notes : tuple of str
         For matrices of SymPy expressions, what is left of each relation that fails.
+
+    Examples
+    --------
+    >>> report = mpa.check_relations(*mpa.oscillator("1/2", 4, exact=True), q="1/2")
+    >>> report.ok, report.residual, report.edge_residual
+    (True, 0.0, 0.9375)
     """
 
     relations: tuple[Relation, ...]
@@ -89,6 +103,7 @@ class Report(display.Tabular):
 
     @property
     def ok(self) -> bool:
+        """Whether all relations hold in the interior. With a NaN, or no interior, they do not."""
         return not self.problem and all(relation.ok for relation in self.relations)
 
     @property

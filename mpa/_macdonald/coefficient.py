@@ -90,15 +90,17 @@ class Denominator(NamedTuple):
 class Coefficient:
     """A rational function of q and t, or of one of them, in lowest terms.
 
-    It compares with others and with exact numbers, and SymPy takes it in arithmetic. `str` gives
-    text that SageMath, SymPy, Maple and Mathematica read.
+    The terms of a `Polynomial` have such coefficients while a symbol is left. It compares with
+    others and with exact numbers, and SymPy takes it in arithmetic. `str` gives text that SageMath,
+    SymPy, Maple and Mathematica read, with the denominator in irreducible factors.
 
     Examples
     --------
-    >>> from mpa.macdonald import asep
-    >>> c = asep((2, 1, 0)).terms()[1, 1, 1]
-    >>> c, c(q=1), c(q=1, t="1/3")
-    (q*(1 - t)/(1 - q*t^2), 1/(1 + t), Fraction(3, 4))
+    >>> c = mpa.macdonald.asep((2, 1, 0)).terms()[1, 1, 1]
+    >>> c
+    q*(1 - t)/(1 - q*t^2)
+    >>> c.numerator, c.denominator
+    ({(1, 0): 1, (1, 1): -1}, {(0, 0): 1, (1, 2): -1})
     """
 
     __slots__ = ("_below", "_point", "_top")
@@ -108,19 +110,42 @@ class Coefficient:
 
     @property
     def numerator(self) -> dict[tuple[int, int], int]:
-        """{(a, b): the coefficient of q^a t^b}."""
+        """The numerator, as a dict whose entry (a, b) is the integer at q^a t^b."""
         return dict(_pairs(self._top))
 
     @property
     def denominator(self) -> dict[tuple[int, int], int]:
-        """The same for the denominator, whose constant term is positive."""
+        """The denominator in the form of `numerator`. Its constant term is positive."""
         powers = (_flint(pairs) ** power for pairs, power in self._below.factors)
         return dict(_pairs(math.prod(powers, start=polynomials().constant(self._below.scale))))
 
     def __call__(
         self, *, q: Number | None = None, t: Number | None = None
     ) -> "Coefficient | Fraction | float":
-        """The value: a Fraction if q and t are exact, and a function if a symbol is left."""
+        """Put in a value for q, for t, or for both.
+
+        Parameters
+        ----------
+        q, t : number, optional
+            The values. One that is left out stays as it is.
+
+        Returns
+        -------
+        Coefficient, Fraction or float
+            A `Coefficient` if a symbol is left. Otherwise it is a fraction, or the nearest float if
+            q or t is a float.
+
+        Raises
+        ------
+        PoleError
+            If the denominator vanishes there.
+
+        Examples
+        --------
+        >>> c = mpa.macdonald.asep((2, 1, 0)).terms()[1, 1, 1]
+        >>> c(q=1), c(q=1, t="1/3")
+        (1/(1 + t), Fraction(3, 4))
+        """
         point = self._point.updated(q, t)
         if not point.symbols:
             return quotient(*self._value(point).as_integer_ratio(), point.exact)
@@ -180,14 +205,36 @@ class Coefficient:
         return notation.TEXT.quotient(self._quotient())
 
     def to_latex(self) -> str:
-        """The fraction, without dollar signs."""
+        """Write the function in LaTeX.
+
+        Returns
+        -------
+        str
+            The fraction without dollar signs, with its denominator in irreducible factors.
+
+        Examples
+        --------
+        >>> print(mpa.macdonald.asep((2, 1, 0)).terms()[1, 1, 1].to_latex())
+        \\frac{q (1 - t)}{1 - q t^{2}}
+        """
         return notation.LATEX.quotient(self._quotient())
 
     def _repr_latex_(self) -> str | None:
         return notation.for_notebook(self.to_latex())
 
     def to_sympy(self) -> "sympy.Expr":
-        """An expression in the symbols `q` and `t`."""
+        """Convert the function to SymPy. This needs the extra `sympy`.
+
+        Returns
+        -------
+        sympy.Expr
+            An expression in the symbols `q` and `t`, with its denominator in irreducible factors.
+
+        Examples
+        --------
+        >>> mpa.macdonald.asep((2, 1, 0), q=1).terms()[1, 1, 1].to_sympy()
+        1/(t + 1)
+        """
         sympy, each = require("sympy", "sympy"), self._quotient()
         front = sympy.Rational(each.constant, each.scale) * _sympy_monomial(*each.powers)
         factors = [*each.above, *((pairs, -power) for pairs, power in each.below)]

@@ -9,7 +9,16 @@ from mpa._reading.inputs import Number, Parameter
 
 
 class PoleError(ValueError, ZeroDivisionError):
-    """A coefficient has no value at this (q, t): its denominator in lowest terms vanishes."""
+    """A coefficient has no value at this (q, t): its denominator in lowest terms vanishes.
+
+    It is both a `ValueError` and a `ZeroDivisionError`.
+
+    Examples
+    --------
+    >>> mpa.macdonald.asep((2, 1, 0))([1, 1, 1], q=4, t="1/2")
+    Traceback (most recent call last):
+    mpa.macdonald.PoleError: ...
+    """
 
     __module__ = "mpa.macdonald"  # as tracebacks should show it
 

@@ -85,10 +85,9 @@ def rows(terms: Iterable[tuple[Parts, Value]], basis: Basis) -> Iterator[tuple[s
 
 @budgeted
 class Polynomial(display.Tabular):
-    """F_μ or P_λ, made by `asep` or `symmetric`. Nothing is expanded until its terms are needed.
+    """The polynomial F_μ or P_λ, as `asep` or `symmetric` returns it.
 
-    Where a method takes `basis`, "x" stands for the monomials x^ν. For P, "m" stands for the
-    monomial symmetric polynomials m_ν, of which there are far fewer.
+    Nothing is expanded until its terms are needed. Call it to get a value without them.
 
     Attributes
     ----------
@@ -98,6 +97,12 @@ class Polynomial(display.Tabular):
         Whether this is P.
     q, t : Fraction, float or None
         Macdonald's parameters as they were given; None for a symbol.
+
+    Examples
+    --------
+    >>> P = mpa.macdonald.symmetric((2, 1, 0), t="1/2")
+    >>> P.parts, P.symmetric, P.q, P.t
+    ((2, 1, 0), True, None, Fraction(1, 2))
     """
 
     def __init__(self, index: Index, point: Point) -> None:
@@ -126,10 +131,32 @@ class Polynomial(display.Tabular):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Fraction | float:
-        """The value at real x, q and t, without the expansion.
+        """The value at a point, computed without the expansion.
 
-        It is a Fraction if no argument is a float, and otherwise a float within 1e-12 relative,
-        whatever cancels. At a pole in (q, t) it raises `PoleError`.
+        Parameters
+        ----------
+        x : sequence of numbers
+            A real value for each variable.
+        q, t : number, optional
+            A value for each parameter that is still a symbol.
+        max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        Fraction or float
+            A fraction if none of x, q and t is a float. Otherwise it is a float within 1e-12
+            relative, whatever cancels.
+
+        Raises
+        ------
+        PoleError
+            If (q, t) is a pole.
+
+        Examples
+        --------
+        >>> mpa.macdonald.symmetric((2, 1, 0))([1, 2, 3], q="1/2", t="1/3")
+        Fraction(1044, 17)
         """
         return self._evaluation(x, q, t).run(Budget(max_memory, max_seconds))
 
@@ -155,7 +182,25 @@ class Polynomial(display.Tabular):
     def cost(
         self, x: Numbers | None = None, q: Number | None = None, t: Number | None = None
     ) -> Cost:
-        """An estimate for `terms()`, or with arguments for the value there."""
+        """Estimate the time and memory of `terms()`, or with arguments those of a value.
+
+        Parameters
+        ----------
+        x : sequence of numbers, optional
+            The point of the value. If only q or t is given, all variables are 1.
+        q, t : number, optional
+            A value for each parameter that is still a symbol.
+
+        Returns
+        -------
+        Cost
+            Its `seconds` and its `memory` in bytes.
+
+        Examples
+        --------
+        >>> mpa.macdonald.asep((3, 2, 1, 0)).cost().seconds < 60
+        True
+        """
         if x is None and q is None and t is None:
             return self._cost("x", Form.LISTED)
         return self._evaluation([1] * len(self.parts) if x is None else x, q, t).cost
@@ -229,10 +274,27 @@ class Polynomial(display.Tabular):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> dict[tuple[int, ...], Coefficient | Fraction | float]:
-        """{exponents: coefficient} for the terms that are not zero.
+        """The coefficient of each monomial.
 
-        A coefficient is a `Coefficient` if q or t is a symbol. Otherwise it is a Fraction, or the
-        nearest float if q or t is a float.
+        Parameters
+        ----------
+        basis : {"x", "m"}, default "x"
+            "x" stands for the monomials x^ν. For P, "m" stands for the monomial symmetric
+            polynomials m_ν, of which there are far fewer.
+        max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        dict
+            The coefficient for each tuple ν of exponents, unless it is zero. It is a `Coefficient`
+            if q or t is a symbol. Otherwise it is a Fraction, or the nearest float if q or t is a
+            float.
+
+        Examples
+        --------
+        >>> mpa.macdonald.asep((2, 1, 0), q=1, t="1/3").terms()
+        {(2, 1, 0): Fraction(1, 1), (1, 1, 1): Fraction(3, 4)}
         """
         self._expand(basis, Budget(max_memory, max_seconds), Form.LISTED)
         return dict(self._terms(basis, "listing"))
@@ -244,14 +306,49 @@ class Polynomial(display.Tabular):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> str:
-        """The sum of the terms, without dollar signs."""
+        """Write the sum of the terms in LaTeX.
+
+        Parameters
+        ----------
+        basis : {"x", "m"}, default "x"
+            Monomials, or for P the monomial symmetric polynomials, as for `terms`.
+        max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        str
+            The formula, without dollar signs.
+
+        Examples
+        --------
+        >>> print(mpa.macdonald.symmetric((2, 0), q=0).to_latex("m"))
+        m_{2} + (1 - t) m_{1,1}
+        """
         self._expand(basis, Budget(max_memory, max_seconds), Form.LATEX)
         return " ".join(latex_terms(self._terms(basis, "writing"), basis))
 
     def to_sympy(
         self, *, max_memory: float | None = None, max_seconds: float | None = None
     ) -> "sympy.Expr":
-        """An expression in the symbols `x1`, `x2`, ..., and `q` and `t` unless they were given."""
+        """Convert the polynomial to SymPy. This needs the extra `sympy`.
+
+        Parameters
+        ----------
+        max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        sympy.Expr
+            An expression in the symbols `x1`, `x2` and so on, and in `q` and `t` unless they were
+            given.
+
+        Examples
+        --------
+        >>> mpa.macdonald.asep((2, 1, 0), q=1, t="1/3").to_sympy()
+        x1**2*x2 + 3*x1*x2*x3/4
+        """
         sympy = require("sympy", "sympy")
         self._expand("x", Budget(max_memory, max_seconds), Form.SYMPY)
         x = sympy.symbols(f"x1:{len(self.parts) + 1}")

@@ -15,9 +15,25 @@ _MOST_CELLS = 2000
 
 
 def sample(word: Word, *, types: Whole | None = None, ax: "Axes | None" = None) -> Axes:
-    """Type against site for one configuration, as in `fig:convoys`.
+    """Draw the type against the site for one configuration, as in Martin's Figure 1.1.
 
-    Marked holes are left out, and so is the label N+1 if the number N of `types` is given.
+    Parameters
+    ----------
+    word : word
+        The configuration. Holes that are marked, as by 0 or ".", are left blank.
+    types : int, optional
+        The number N of types. If it is given, the label N+1 is left blank too.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the picture.
+
+    Examples
+    --------
+    >>> ax = mpa.plot.sample(mpa.Ring([1] * 50, q=0.3).sample(rng=0))
     """
     labels = words.read_one(word)
     if types is not None:
@@ -33,9 +49,25 @@ def sample(word: Word, *, types: Whole | None = None, ax: "Axes | None" = None) 
 
 
 def diagram(diagram: Diagram, *, ax: "Axes | None" = None) -> Axes:
-    """A multi-line diagram with its pairings, as in `fig:multiline`.
+    """Draw a multi-line diagram with its pairings, as in Martin's Figure 1.2.
 
     A path runs right from each arrival to its service, round the ring if need be.
+
+    Parameters
+    ----------
+    diagram : Diagram
+        From `Ring.diagram` or `Ring.diagrams`. Its lines may have 2,000 sites in all.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the picture.
+
+    Examples
+    --------
+    >>> ax = mpa.plot.diagram(mpa.Ring([2, 1, 2], sites=8, q=0.3).diagram(rng=0))
     """
     if not isinstance(diagram, Diagram):
         raise TypeError(f"diagram must come from Ring.diagram(), not be a {type(diagram).__name__}")

@@ -38,10 +38,10 @@ def correlation(
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that hold the picture. The first site's label goes up, and the second's across.
 
     Examples
     --------
-    >>> import mpa
     >>> ax = mpa.plot.correlation(mpa.Ring([1] * 20, q=0.3), distance=2)
     >>> ax.get_xlabel()
     'type at site 2'

@@ -28,7 +28,31 @@ def probabilities(
     q: Sequence[Number] | Array | None = None,
     ax: "Axes | None" = None,
 ) -> Axes:
-    """Probabilities against q, by default from 0 to 1 and for every rotation class."""
+    """Draw the probabilities of configurations of a ring against q.
+
+    Parameters
+    ----------
+    counts : sequence of int
+        The number of particles of each type 1..N.
+    sites : int, optional
+        The length L of the ring. The default, `sum(counts)`, leaves no holes.
+    words : many words, optional
+        The configurations, each of which gets a curve. The default is one from each class of
+        rotations, which is refused if there are more than about 12.
+    q : sequence of numbers, optional
+        Where the curves are computed. The default is 41 points from 0 to 1.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the picture.
+
+    Examples
+    --------
+    >>> ax = mpa.plot.probabilities([1, 1, 1], sites=4, words=["123.", "321."])
+    """
     frame = Frame.of(counts, sites)
     if words is not None:
         listed = inputs.sequence(entries(words, "words"), "words", "['123.']")
@@ -61,9 +85,29 @@ def truncation(
     dims: Wholes | None = None,
     ax: "Axes | None" = None,
 ) -> Axes:
-    """The relative error of a truncated trace against `dim`, and the bound that `tol` relies on.
+    """Draw the relative error of a truncated trace against `dim`, with its proved bound.
 
-    The default word is the sorted one, and the default `dims` go on until the bound is 1e-12.
+    That bound is the one from which `tol` chooses `dim`. Errors below 1e-16 are drawn at 1e-16.
+
+    Parameters
+    ----------
+    ring : Ring
+        A ring whose law is not uniform.
+    word : word, optional
+        The configuration. The default has its labels in increasing order.
+    dims : sequence of int, optional
+        The numbers of levels. By default they go on until the bound is 1e-12.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the picture.
+
+    Examples
+    --------
+    >>> ax = mpa.plot.truncation(mpa.Ring([1, 1], sites=4, q=0.3), dims=[2, 4, 8])
     """
     frame, plain = style.checked(ring)._frame, ring._plain
     if plain.types < 2 or plain.q == 1:

@@ -37,10 +37,10 @@ def densities(model: Ring | WeightedRing | Segment, *, ax: "Axes | None" = None)
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that hold the picture.
 
     Examples
     --------
-    >>> import mpa
     >>> ax = mpa.plot.densities(mpa.Segment(50, q=0.3, alpha=0.2, beta=0.5))
     >>> ax.get_title()
     'open segment, drift to the right'
@@ -85,10 +85,10 @@ def profile(
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that hold the picture.
 
     Examples
     --------
-    >>> import mpa
     >>> ax = mpa.plot.profile(mpa.Line([0.25, 0.25], q=0.2), 2)
     >>> ax.get_ylabel()
     'probability, given type 2 at 0'
@@ -130,10 +130,10 @@ def shock(line: Line, distances: Wholes | None = None, *, ax: "Axes | None" = No
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that hold the picture. Dotted lines mark the densities far to each side.
 
     Examples
     --------
-    >>> import mpa
     >>> ax = mpa.plot.shock(mpa.Line([0.25, 0.25], q=0.2))
     >>> ax.get_xlabel()
     'distance from the marker'

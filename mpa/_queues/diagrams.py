@@ -47,17 +47,31 @@ class Setting(NamedTuple):
 class Diagram:
     """A multi-line diagram, from `Ring.diagram` or `Ring.diagrams`.
 
-    There is one line for each type that has particles. Arrivals take their services by type, and
-    from left to right within a type.
+    It records every choice of Martin's Algorithm 2. There is one line for each type that has
+    particles, and the particles of one line are the arrivals of a `Queue` whose departures are the
+    next. Arrivals take their services by type, and from left to right within a type.
+
+    In print, `3>1` sends the particle on site 3 to site 1 of the next line.
 
     Attributes
     ----------
-    lines : ndarray
-        The labels on each line, with N+1 for an empty site. The last line is the configuration.
+    lines : numpy.ndarray
+        The labels, indexed by [line, site], with N+1 for an empty site.
     pairings : tuple
-        For each line but the last, the pairs (site on it, site on the next line), in that order.
+        For each line but the last, the pairs (site on it, site on the next line), in the order in
+        which they were chosen.
     hole : int
         The label N+1.
+
+    Examples
+    --------
+    >>> diagram = mpa.Ring([1, 1, 1], sites=4, q=0.3).diagram(rng=0)
+    >>> print(diagram)
+    . . . 1   3>1
+    . 1 2 .   1>2 2>3
+    3 . 1 2
+    >>> diagram.configuration
+    array([3, 4, 1, 2])
     """
 
     def __init__(self, setting: Setting, lines: Sequence[Any], pairings: Sequence[Pairing]) -> None:

@@ -27,28 +27,36 @@ _Law = dict[tuple[int, ...], Any]  # the chance of each word of departures
 
 @budgeted
 class Queue:
-    """A priority queue on a ring with given arrivals and services.
+    """A priority queue on a ring, with given arrivals and services.
 
-    If the arrivals have the types 1..N−1, the departures have those types, N for an unused
-    service, and N+1 where there is no service.
+    It is the step from one line of a multi-line diagram to the next, in Martin's Algorithm 2. The
+    sites are the times of the queue. The customers choose in turn, the strongest type first. Each
+    is offered the free services from its own site rightwards, round and round the ring, until it
+    takes one.
+
+    If the arrivals have the types 1..N−1, the departures have those types, N for an unused service,
+    and N+1 where there is no service.
 
     Parameters
     ----------
-    arrivals
-        A configuration, with 0, "." or inf where nobody arrives.
-    services
-        For each site, 1 or True if it has a service, and 0, False, "." or inf if not.
-    q
-        The chance that a customer refuses a service.
-    types
-        The number N−1 of types of arrival; the label N then also means no arrival.
-        The default is the largest label.
-    discipline : {"standard", "alternative"}
-        Whether a customer must take a free service at the site of arrival.
+    arrivals : word
+        The type that arrives at each site, with 0, "." or inf where nobody does.
+    services : word
+        For each site, 1 or True if it has a service, and 0, False, "." or inf if not. There must be
+        at least as many services as arrivals.
+    q : number
+        The chance that a customer refuses a service. Of s free services, a customer who may refuse
+        takes the one after r refusals with the chance q^r / (1 + q + ... + q^(s−1)), which holds
+        for q ≥ 1 too.
+    types : int, optional
+        The number N−1 of types of arrival; the label N then also means no arrival. The default is
+        the largest label.
+    discipline : optional
+        A shared keyword; see `help(mpa)`.
 
     Examples
     --------
-    >>> queue = Queue("1..", ".11", q="1/3")
+    >>> queue = mpa.Queue("1..", ".11", q="1/3")
     >>> queue.law()
     {(3, 1, 2): 0.75, (3, 2, 1): 0.25}
     """
@@ -96,7 +104,23 @@ class Queue:
         return self._q.require_exact("q") if exact else Numbers().scalar(self._q.value)
 
     def sample(self, rng: Seed = None) -> Array:
-        """Random departures."""
+        """Draw the departures at random.
+
+        Parameters
+        ----------
+        rng : optional
+            A shared keyword; see `help(mpa)`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The label that leaves at each site, of shape (L,). Its law is `law()`.
+
+        Examples
+        --------
+        >>> mpa.Queue("1..", ".11", q="1/3").sample(rng=0)
+        array([3, 1, 2])
+        """
         generator = inputs.random_generator(rng)
         q = self._q.value
         taken = rules.draw_services(self._order, self._services, q, self._discipline, generator)
@@ -109,7 +133,24 @@ class Queue:
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> dict[tuple[int, ...], float | Fraction]:
-        """The probability of each possible word of departures."""
+        """The probability of each possible word of departures.
+
+        Parameters
+        ----------
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        dict
+            Its keys are tuples of L labels, in lexicographic order. Its values are floats, accurate
+            to rounding, or fractions.
+
+        Examples
+        --------
+        >>> mpa.Queue("1..", ".11", q="1/3").law(exact=True)
+        {(3, 1, 2): Fraction(3, 4), (3, 2, 1): Fraction(1, 4)}
+        """
         Budget(max_memory, max_seconds).require(self._law_cost(exact), "This law", "use sample()")
         with precise(), Workers("queue", max(len(self._order), 1)) as workers:
             q = self._scalar(exact)
@@ -173,9 +214,28 @@ class Queue:
         return (*arrivals, len(self._services) - len(self._order))
 
     def departures(self, lengths: Any) -> Array | None:
-        """D(A, S, Q) of Martin's equation (3.8), or None if the queue-length process is not valid.
+        """The departures that go with a process of queue lengths.
 
-        lengths[i, n−1] is the number of customers of type n before site i.
+        This is D(A, S, Q) of Martin's equation (3.8), for arrivals A, services S and lengths Q.
+
+        Parameters
+        ----------
+        lengths : array of int
+            Of shape (L, N−1): `lengths[i, n-1]` is the number of customers of type n who wait
+            before site i. With one type, the shape (L,) will do.
+
+        Returns
+        -------
+        numpy.ndarray or None
+            The label that leaves at each site. It is None if the queue cannot have these lengths.
+
+        Examples
+        --------
+        >>> queue = mpa.Queue("1..", ".11", q="1/3")
+        >>> queue.departures([0, 1, 0])
+        array([3, 1, 2])
+        >>> print(queue.departures([0, 2, 0]))
+        None
         """
         lengths = self._lengths(lengths)
         served = np.isin(np.arange(len(lengths)), self._services)
@@ -198,9 +258,29 @@ class Queue:
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> float | Fraction:
-        """w(Q | A, S) of Martin's equation (3.9), or 0 if the process is not valid.
+        """The weight of a process of queue lengths: the product of the chances of its steps.
 
-        lengths[i, n−1] is the number of customers of type n before site i.
+        This is w(Q | A, S) of Martin's equation (3.9). It needs q < 1 and the standard discipline.
+
+        Parameters
+        ----------
+        lengths : array of int
+            Of shape (L, N−1): `lengths[i, n-1]` is the number of customers of type n who wait
+            before site i. With one type, the shape (L,) will do.
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        float or Fraction
+            The weight, which is 0 if the queue cannot have these lengths.
+
+        Examples
+        --------
+        The customer refuses the service at site 1, and takes that at site 2.
+
+        >>> mpa.Queue("1..", ".11", q="1/3").weight([0, 1, 1], exact=True)
+        Fraction(2, 9)
         """
         self._require_weights()
         lengths = self._lengths(lengths)
@@ -231,7 +311,27 @@ class Queue:
         return total
 
     def total_weight(self, *, exact: bool = False) -> float | Fraction:
-        """Σ_Q w(Q | A, S) = ∏_{j=2..N} 1/(1 − q^(k_j+...+k_N)), correcting Martin's Lemma 4.4."""
+        """The sum of `weight` over all processes of queue lengths.
+
+        With k_n departures of type n, it is the product of 1/(1 − q^(k_j+...+k_N)) over j = 2..N,
+        which corrects Martin's Lemma 4.4. It needs q < 1, the standard discipline, and more
+        services than arrivals.
+
+        Parameters
+        ----------
+        exact : optional
+            A shared keyword; see `help(mpa)`.
+
+        Returns
+        -------
+        float or Fraction
+            The sum. It does not depend on where the arrivals and the services are.
+
+        Examples
+        --------
+        >>> mpa.Queue("1..", ".11", q="1/3").total_weight(exact=True)
+        Fraction(3, 2)
+        """
         self._require_weights()
         counts = self._counts()
         if self._types and not counts[-1]:

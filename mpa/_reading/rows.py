@@ -37,24 +37,24 @@ def read_configurations(
 
     Parameters
     ----------
-    path
+    path : str, path, file or DataFrame
         A path, "-" for standard input, a file that is open in binary mode, or a DataFrame.
-    columns
+    columns : str or sequence, optional
         The sites in their order, or one column of whole words: names, positions from 0, or text
         such as "s1-s8", "1,2,3" or "2-". A range includes both ends.
-    header
-        Whether the first row of numbers is a header.
-    index_column
-        Whether the first column is an index.
-    member
+    header : bool, optional
+        Whether the first row of numbers is a header. By default that is told from the file.
+    index_column : bool, optional
+        Whether the first column is an index. By default that is told from the file.
+    member : str, optional
         The array of a .npz file, the sheet of a workbook, or the file in a zip archive.
-    orient : {"columns", "index"}
+    orient : {"columns", "index"}, optional
         Whether the members of a JSON object are columns or rows, as in pandas.
-    sites
+    sites : int, optional
         The number of sites. It settles doubts about columns, and other rows are refused.
-    conserved
+    conserved : bool, default True
         False if the rows need not have equal counts, as on an open segment.
-    max_memory
+    max_memory : float, optional
         The budget in bytes. Setting it also lifts the limit on the length of a row.
 
     Returns
@@ -64,7 +64,7 @@ def read_configurations(
 
     Examples
     --------
-    >>> import io, mpa
+    >>> import io
     >>> mpa.read_configurations(io.BytesIO(b"1 2 .\\n2 1 .\\n")).tolist()
     [[1, 2, 0], [2, 1, 0]]
     """

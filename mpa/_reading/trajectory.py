@@ -45,12 +45,17 @@ class Trajectory:
     Attributes
     ----------
     configurations : numpy.ndarray
-        The labels, of shape (n, L), with 0 for the holes that are marked.
-    times, durations, runs : numpy.ndarray or None
-        For each row: when it began, how long it lasted, and the number of its run, from 0. Each is
-        None if no column tells it.
+        The labels, of shape (n, L), with 0 for the holes that are marked. `len` gives n.
     notes : tuple of str
         What was set aside in reading.
+
+    Examples
+    --------
+    >>> import io
+    >>> table = io.BytesIO(b"time,s0,s1,s2\\n0.0,1,2,0\\n0.7,2,1,0\\n1.1,2,0,1\\n")
+    >>> trajectory = mpa.read_trajectory(table)
+    >>> len(trajectory), trajectory.times.tolist()
+    (3, [0.0, 0.7, 1.1])
     """
 
     configurations: Array
@@ -65,14 +70,17 @@ class Trajectory:
 
     @property
     def times(self) -> Array | None:
+        """The time at which each row began, or None if no column gives it as a number."""
         return None if self._clock is None or self._clock.is_text else self._clock.values
 
     @property
     def durations(self) -> Array | None:
+        """How long each row lasted, or None if no column tells it."""
         return None if self._lasting is None else self._lasting.values
 
     @property
     def runs(self) -> Array | None:
+        """The number of the run of each row, from 0, or None if no column tells it."""
         return None if self._runs is None else self._runs.numbers
 
     def __len__(self) -> int:
@@ -112,24 +120,30 @@ def read_trajectory(
 
     Parameters
     ----------
-    path, columns, header, index_column, member, orient, sites, conserved
-        As for `read_configurations`.
-    rows : {"independent", "spaced", "jumps"}
-        Whether the rows are independent, evenly spaced in time, or written at each jump. By
-        default that is told from the other columns and from the rows.
-    time_column, duration_column, run_column
+    path : str, path, file or DataFrame
+        A path, "-" for standard input, a file that is open in binary mode, or a DataFrame.
+    columns : str or sequence, optional
+        The columns that hold the sites, as for `read_configurations`.
+    rows : {"independent", "spaced", "jumps"}, optional
+        Whether the rows are independent, evenly spaced in time, or written at each jump. By default
+        that is told from the other columns and from the rows.
+    time_column, duration_column, run_column : str or int, optional
         The column with the time at which each row began, with how long it lasted, or with the name
         of its run: a name, or a position from 0 if there is no header. Usual names need none.
-    max_memory, max_seconds
-        The budget, in bytes and seconds.
+    header, index_column, member, orient, sites, conserved : optional
+        The layout of the file, as for `read_configurations`.
+    max_memory, max_seconds : optional
+        Shared keywords; see `help(mpa)`.
 
     Returns
     -------
     Trajectory
+        The `configurations`, of shape (n, L), with the `times`, `durations` and `runs` that were
+        found.
 
     Examples
     --------
-    >>> import io, mpa
+    >>> import io
     >>> run = mpa.read_trajectory(io.BytesIO(b"time,s1,s2,s3\\n0,1,2,3\\n0.7,1,3,2\\n"))
     >>> run
     <Trajectory: 2 rows of 3 sites, timed by the column 'time'>

@@ -115,21 +115,35 @@ def translate(
     strongest: Literal["lowest", "highest"] = "lowest",
     back: bool = False,
 ) -> Integers:
-    """Rewrite configurations from another convention in this library's, or `back` into it.
+    """Rewrite configurations from another convention in that of `Ring`, or back.
 
-    Here type 1 is strongest and drifts left. The translated word has the same probability at
-    the same q. The defaults are the convention of Prolhac, Evans and Mallick.
+    On a `Ring`, type 1 is strongest and drifts left. The translated word has the same probability
+    at the same q. The defaults are the convention of Prolhac, Evans and Mallick.
 
     Parameters
     ----------
-    word
+    word : word or many words
         A configuration, or an (n, L) array of them.
-    types
-        The number N of particle types. A hole comes out as N+1 here, and as 0 going `back`.
-    drift : {"right", "left"}
+    types : int
+        The number N of particle types.
+    drift : {"right", "left"}, default "right"
         Where particles move at rate 1 in the other convention.
-    strongest : {"lowest", "highest"}
+    strongest : {"lowest", "highest"}, default "lowest"
         Whether type 1 or type N overtakes all others in the other convention.
+    back : bool, default False
+        Translate from the convention of `Ring` into the other one.
+
+    Returns
+    -------
+    numpy.ndarray
+        The labels, of shape (L,) or (n, L). A hole is N+1, or 0 with `back=True`.
+
+    Examples
+    --------
+    >>> mpa.translate("1230", types=3)
+    array([4, 3, 2, 1])
+    >>> mpa.translate([4, 1, 2, 3], types=3, strongest="highest", back=True)
+    array([1, 2, 3, 0])
     """
     types = whole(types, "types")
     labels = with_holes(read(word), types).astype(np.int64)

@@ -41,7 +41,7 @@ def _integers(polynomial: Any) -> list[int]:
 
 
 def _paper_denominator(counts: Counts) -> Any:
-    """`generaldenom`, as a flint polynomial."""
+    """The denominator of Martin's equation (1.5), as a flint polynomial."""
     powers = (_polynomial([1] * s) ** n for s, n in formulas.denominator_brackets(counts).items())
     return math.prod(powers, start=_polynomial([formulas.placements(counts)]))
 
@@ -51,15 +51,27 @@ def is_divisor(divisor: Sequence[int], counts: Counts) -> bool:
 
 
 class RationalFunctions(display.Tabular):
-    """The probability of every configuration as a polynomial in q over a common denominator.
+    """The probability of every configuration, as a polynomial in q over a common denominator.
 
-    Polynomials are lists of int, lowest degree first. Made by `mpa.rational_functions` and
-    `mpa.load`. `len` is the number of configurations; tables have a row for each rotation class.
+    It is made by `rational_functions` and by `load`. A polynomial is a list of integers, lowest
+    degree first. `len` is the number of configurations. Those that are rotations of one another
+    form a *rotation class* and have the same probability, so tables have one row for each class.
 
     Attributes
     ----------
-    counts, sites
-        Those of the ring.
+    counts : tuple of int
+        The number of particles of each type.
+    sites : int
+        The length of the ring.
+
+    Examples
+    --------
+    >>> print(mpa.rational_functions([1, 1], sites=3))
+    counts [1, 1] on 3 sites (3 is a hole): 2 rotation classes
+    configuration  numerator
+    123            2 + q
+    132            1 + 2q
+    over 9 (1 + q)
     """
 
     def __init__(self, frame: Frame, layout: Layout, limbs: Array, divisor: Sequence[int]) -> None:
@@ -72,17 +84,64 @@ class RationalFunctions(display.Tabular):
 
     @property
     def denominator(self) -> list[int]:
+        """The coefficients of the common denominator, lowest degree first."""
         return _integers(_paper_denominator(self._frame.plain_counts) // _polynomial(self._divisor))
 
     def factors(self) -> tuple[int, list[tuple[list[int], int]]]:
-        """The denominator as an integer and (cyclotomic polynomial, exponent) pairs, Φ_2 first."""
+        """Split the denominator into irreducible factors, which are cyclotomic polynomials.
+
+        Returns
+        -------
+        constant : int
+            The whole number in front.
+        factors : list of tuple
+            The pairs (polynomial, exponent), in the order Φ_2 = 1 + q, Φ_3 = 1 + q + q², and so on.
+
+        Examples
+        --------
+        The denominator is 96 (1 + q) (1 + q + q²).
+
+        >>> mpa.rational_functions([1, 1, 1], sites=4).reduced().factors()
+        (96, [([1, 1], 1), ([1, 1, 1], 1)])
+        """
         return polynomials.cyclotomic_factors(self.denominator)
 
     def numerator(self, word: Word) -> list[int]:
+        """The polynomial that gives the probability of a configuration, over `denominator`.
+
+        Parameters
+        ----------
+        word : word
+            A configuration of the ring.
+
+        Returns
+        -------
+        list of int
+            The coefficients, lowest degree first.
+
+        Examples
+        --------
+        >>> f = mpa.rational_functions([1, 1], sites=3)
+        >>> f.numerator("12."), f.denominator
+        ([2, 1], [9, 9])
+        """
         return _integers(next(self._numerators(self._frame.inward_one(word)[None])))
 
     def items(self) -> Iterator[tuple[tuple[int, ...], list[int]]]:
-        """One configuration of each rotation class, with its numerator."""
+        """Go through the rotation classes, with their numerators.
+
+        Yields
+        ------
+        word : tuple of int
+            One configuration of the class.
+        numerator : list of int
+            The numerator of each configuration of the class, lowest degree first.
+
+        Examples
+        --------
+        >>> dict(mpa.rational_functions([1, 1], sites=3).items())
+        {(1, 2, 3): [2, 1], (1, 3, 2): [1, 2]}
+        """
         for words in self._classes():
             labels = map(tuple, self._frame.outward(words).tolist())
             yield from zip(labels, map(_integers, self._numerators(words)), strict=True)
@@ -96,14 +155,47 @@ class RationalFunctions(display.Tabular):
     def probability(self, word: Word, q: Number, *, exact: bool) -> float | Fraction: ...
     # fmt: on
     def probability(self, word: Word, q: Number, *, exact: bool = False) -> float | Fraction:
-        """The value at any q ≥ 0: a correctly rounded float, or a fraction."""
+        """The probability of a configuration at one value of q.
+
+        Parameters
+        ----------
+        word : word
+            A configuration of the ring.
+        q : number
+            Any value ≥ 0.
+        exact : optional
+            A shared keyword; see `help(mpa)`.
+
+        Returns
+        -------
+        float or Fraction
+            A float is correctly rounded.
+
+        Examples
+        --------
+        >>> mpa.rational_functions([1, 1, 1], sites=4).probability("123.", "1/5", exact=True)
+        Fraction(167, 2232)
+        """
         read = inputs.parameter(q, "q")
         point = scalars.rational(read.require_exact("q") if exact else read.value)
         value = _polynomial(self.numerator(word))(point) / _polynomial(self.denominator)(point)
         return scalars.fraction(value) if exact else float(scalars.fraction(value))
 
     def reduced(self) -> "RationalFunctions":
-        """The same functions over their least common denominator with integer coefficients."""
+        """Cancel the factors that the denominator shares with all numerators.
+
+        Returns
+        -------
+        RationalFunctions
+            The same functions over their least common denominator with integer coefficients. A
+            single function may cancel further.
+
+        Examples
+        --------
+        >>> f = mpa.rational_functions([1, 1, 1], sites=4)
+        >>> f.denominator, f.reduced().denominator
+        ([96, 288, 384, 288, 96], [96, 192, 192, 96])
+        """
         common = _polynomial(self.denominator)
         with Workers("reducing", self._class_count) as workers:
             for words in self._classes():
@@ -117,7 +209,23 @@ class RationalFunctions(display.Tabular):
         return RationalFunctions(self._frame, self._layout, self._limbs, divisor)
 
     def to_latex(self, word: Word | None = None) -> str:
-        """The fraction for one configuration, or an `aligned` block with every rotation class."""
+        """Write one probability, or all of them, in LaTeX.
+
+        Parameters
+        ----------
+        word : word, optional
+            A configuration. By default every rotation class is written.
+
+        Returns
+        -------
+        str
+            A fraction for one configuration, or else an `aligned` block. It has no dollar signs.
+
+        Examples
+        --------
+        >>> print(mpa.rational_functions([1, 1], sites=3).to_latex("12."))
+        \\frac{2 + q}{9 (1 + q)}
+        """
         if word is None:
             self._require_room()
             return "\n".join(self._latex_lines())
@@ -126,19 +234,63 @@ class RationalFunctions(display.Tabular):
         return rf"\frac{{{top}}}{{{bottom}}}"
 
     def to_json(self, *, integers: Literal["number", "text"] = "number") -> str:
-        """An object with counts, sites, denominator and, by rotation class, numerators.
+        """Write all the functions as JSON.
 
-        JavaScript rounds numbers above 2^53; with `integers="text"` each coefficient is a string.
+        Parameters
+        ----------
+        integers : {"number", "text"}, default "number"
+            With "text" each coefficient is a string. That is for JavaScript, which rounds numbers
+            above 2^53.
+
+        Returns
+        -------
+        str
+            An object with "counts", "sites", "denominator" and "classes". The last lists a
+            "configuration" and a "numerator" for each rotation class.
+
+        Examples
+        --------
+        >>> import json
+        >>> json.loads(mpa.rational_functions([1, 1], sites=3).to_json())["classes"][0]
+        {'configuration': [1, 2, 3], 'numerator': [2, 1]}
         """
         self._require_room()
         return "".join(self._json_parts(inputs.choice(integers, "integers", INTEGERS)))
 
     def to_sympy(self, word: Word) -> Any:
-        """The probability as an expression in the SymPy symbol `q`."""
+        """Convert one probability to SymPy. This needs the extra `sympy`.
+
+        Parameters
+        ----------
+        word : word
+            A configuration of the ring.
+
+        Returns
+        -------
+        sympy.Expr
+            An expression in the symbol `q`.
+
+        Examples
+        --------
+        >>> mpa.rational_functions([1, 1], sites=3).to_sympy("12.")
+        (q + 2)/(9*(q + 1))
+        """
         return polynomials.sympy_quotient(self.numerator(word), *self.factors())
 
     def save(self, path: archive.FilePath) -> None:
-        """Write a file for `mpa.load`. A failure leaves any old file whole."""
+        """Write the functions to a file that `load` reads.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. One that exists is replaced, and stays whole if the writing fails.
+
+        Examples
+        --------
+        >>> mpa.rational_functions([1, 1], sites=3).save("functions.mpa")
+        >>> mpa.load("functions.mpa").numerator("12.")
+        [2, 1]
+        """
         header = {
             "kind": "rational functions",
             "counts": self.counts,
@@ -204,15 +356,30 @@ def rational_functions(
     max_memory: float | None = None,
     max_seconds: float | None = None,
 ) -> RationalFunctions:
-    """All stationary probabilities of a ring, over the denominator of `thm:denominators`.
+    """All stationary probabilities of a ring, as exact functions of q.
 
-    Empty types are left out of that formula, and without holes the weakest type plays the hole.
-    The values of q and the primes that are needed are spread over `executor`.
+    Parameters
+    ----------
+    counts : sequence of int
+        The number of particles of each type 1..N.
+    sites : int, optional
+        The length L of the ring. The default, `sum(counts)`, leaves no holes.
+    executor, max_memory, max_seconds : optional
+        Shared keywords; see `help(mpa)`.
+
+    Returns
+    -------
+    RationalFunctions
+        Polynomials with integer coefficients over the denominator of Martin's Theorem 1.3. Empty
+        types are left out of that formula, and without holes the weakest type plays the hole.
 
     Examples
     --------
-    >>> rational_functions([1, 1, 1], sites=4).reduced().numerator("1234")
+    >>> f = mpa.rational_functions([1, 1, 1], sites=4).reduced()
+    >>> f.numerator("1234")
     [9, 7, 7, 1]
+    >>> print(f.to_latex("1234"))
+    \\frac{9 + 7q + 7q^{2} + q^{3}}{96 (1 + q) (1 + q + q^{2})}
     """
     frame = Frame.of(counts, sites)
     check_executor(executor)

@@ -13,10 +13,16 @@ _ALWAYS_FITS = 2**24
 
 
 class TooLargeError(Exception):
-    """A job would exceed the memory or time budget.
+    """A job would exceed the budget of memory or time.
 
     It is raised before the work starts. A job that runs far past the `max_seconds` that it was
     given is stopped with this error too.
+
+    Examples
+    --------
+    >>> mpa.Ring([1] * 16, q=0.5).distribution()
+    Traceback (most recent call last):
+    mpa.TooLargeError: The distribution of counts [1] * 16 on 16 sites ...
     """
 
     __module__ = "mpa"  # as tracebacks should show it
@@ -24,7 +30,7 @@ class TooLargeError(Exception):
 
 @dataclass(frozen=True, repr=False)
 class Cost:
-    """An estimate for a job that has not run.
+    """An estimate for a job that has not run, as a method `cost` returns it.
 
     Attributes
     ----------
@@ -36,6 +42,12 @@ class Cost:
         The method that the estimate is for.
     detail : str
         What decides the cost: the route, the truncation or the contraction order.
+
+    Examples
+    --------
+    >>> cost = mpa.Ring([1] * 8, q=0.5).cost()
+    >>> cost.method, cost.seconds < 60
+    ('transfer', True)
     """
 
     seconds: float

@@ -24,7 +24,18 @@ from mpa._states.system import Plain
 
 
 class TruncationWarning(UserWarning):
-    """The `dim` that was asked for loses more than `tol`."""
+    """The `dim` that was asked for loses more than `tol`.
+
+    The message names a `dim` that is enough. Leave `dim` out to have it chosen for you.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     law = mpa.Ring([1, 1], sites=3, q=0.5).distribution(dim=5)
+    >>> caught[0].category
+    <class 'mpa.TruncationWarning'>
+    """
 
     __module__ = "mpa"  # as tracebacks should show it
 
