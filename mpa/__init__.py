@@ -89,7 +89,8 @@ Shared keywords
 `executor` : concurrent.futures.Executor, optional
     Where the independent tasks of a job run, such as its chunks of samples or its primes: a pool of
     processes, say, or a Dask cluster. The default is threads on this machine. The result does not
-    depend on it.
+    depend on it. A job that is not cut into tasks, such as a distribution in floats, stays on this
+    machine.
 
 `max_memory` : float, optional
     The budget of memory, in bytes. The default is 80% of what is free.

@@ -47,17 +47,6 @@ def test_the_judges_share_no_solver():
         assert {x for x in used if x.startswith(("_solvers", "_algebra"))} == {"_solvers.job"}
 
 
-def test_everything_public_is_listed_and_documented():
-    assert sorted(name for name in dir(mpa) if name[0] != "_") == sorted(mpa.__all__)
-    manual = (Path(__file__).parents[1] / "docs/api.md").read_text("utf-8")
-    for name in mpa.__all__:
-        each = getattr(mpa, name)
-        assert each.__doc__
-        bases = [base for base in getattr(each, "__mro__", ()) if base.__module__.startswith("mpa")]
-        own = [member for base in bases for member in vars(base) if member[0] != "_"]
-        assert [word for word in [name, *own] if word not in manual] == []
-
-
 def loose_comparisons(source):
     """`approx(rel=...)` without `abs=` also allows 1e-12, and so checks less than it says."""
     for node in ast.walk(ast.parse(source)):

@@ -110,10 +110,31 @@ class Model(ABC):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> float | Fraction:
-        """The probability that these sites hold these labels.
+        """The probability that some sites hold given labels, whatever the others hold.
 
-        `sites` defaults to 0, 1, 2, ...; they must be distinct, and on a ring they count round it.
-        The error is below 1e-12: relative for up to four consecutive sites, and absolute otherwise.
+        Parameters
+        ----------
+        word : word
+            One label for each of the sites.
+        sites : sequence of int, optional
+            Distinct sites, by default 0, 1, 2 and so on. On a ring they count round it, and on the
+            line they may be negative.
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        float or Fraction
+            The error of a float is below 1e-12: relative for up to four consecutive sites, and
+            absolute otherwise. A word with more of a label than the model has gets 0.
+
+        Examples
+        --------
+        >>> ring = mpa.Ring([1, 1, 1], sites=4, q="1/5")
+        >>> ring.marginal("21", exact=True)
+        Fraction(1, 18)
+        >>> ring.marginal("1.", sites=[0, 2], exact=True)
+        Fraction(9, 124)
         """
         exact = self._exact(exact)
         budget = Budget(max_memory, max_seconds)
@@ -136,10 +157,31 @@ class Model(ABC):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Array:
-        """W[a−1, b−1, ...] = P(η_start = a, η_(start+1) = b, ...) on `width` sites.
+        """The joint law of the labels on consecutive sites.
 
-        The error is below 1e-12, absolute. Each axis has a last place for the holes only if the
-        model has holes.
+        Parameters
+        ----------
+        width : int
+            The number of sites.
+        start : int, default 0
+            The first of them. It matters only with site weights and on a segment.
+        exact, executor, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        numpy.ndarray
+            W[a−1, b−1, ...] = P(η_start = a, η_(start+1) = b, ...), with one axis for each site.
+            Each axis has N places, and one more for the holes if the model has holes. The error of
+            a float is below 1e-12, absolute.
+
+        Examples
+        --------
+        >>> W = mpa.Ring([1, 1, 1], sites=4, q="1/5").window(3, exact=True)
+        >>> W.shape
+        (4, 4, 4)
+        >>> W[0, 1, 2]  # the labels 1, 2, 3
+        Fraction(167, 2232)
         """
         exact = self._exact(exact)
         budget = Budget(max_memory, max_seconds)
@@ -161,10 +203,34 @@ class Model(ABC):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Array:
-        """C[a−1, b−1] = P(η_start = a, η_(start+distance) = b), without sampling.
+        """The joint law of the labels on two sites, at any distance.
 
-        The error is below 1e-13, absolute. It has a last row and column for the holes only if the
-        model has holes. A sequence of distances adds a first axis.
+        Parameters
+        ----------
+        distance : int or sequence of int
+            How far the second site lies to the right of the first. It may be negative or 0.
+        start : int, default 0
+            The first site. It matters only with site weights and on a segment.
+        exact, executor, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        numpy.ndarray
+            C[a−1, b−1] = P(η_start = a, η_(start+distance) = b). The product of the densities is
+            not subtracted. It has N rows and columns, and one more for the holes if the model has
+            holes. A sequence of distances adds a first axis. The error of a float is below 1e-13,
+            absolute.
+
+        Examples
+        --------
+        >>> ring = mpa.Ring([2, 2], sites=6, q=0.5)
+        >>> ring.correlation(1).round(4)
+        array([[0.0667, 0.146 , 0.1206],
+               [0.1175, 0.0698, 0.146 ],
+               [0.1492, 0.1175, 0.0667]])
+        >>> ring.correlation([1, 2, 3, 4]).shape
+        (4, 3, 3)
         """
         exact = self._exact(exact)
         budget = Budget(max_memory, max_seconds)

@@ -27,6 +27,7 @@ class FiniteModel(Model):
 
     @property
     def sites(self) -> int:
+        """The number L of sites."""
         return self._frame.sites
 
     @property
@@ -42,9 +43,29 @@ class FiniteModel(Model):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> CrossCheck:
-        """Compare every method that fits, and the sampler, and print a table unless `quiet`.
+        """Compute the law by every method that fits the budget, and compare the results.
 
-        The budget is for each method, and `max_seconds` is 10 by default.
+        The sampler is tested against the law as well.
+
+        Parameters
+        ----------
+        rng : int or numpy.random.Generator, optional
+            The seed for all that is random in the check.
+        quiet : bool, default False
+            Do not print the table of results.
+        max_memory, max_seconds : float, optional
+            The budget for each method, in bytes and seconds. Here `max_seconds` is 10 by default. A
+            method that does not fit is skipped.
+
+        Returns
+        -------
+        CrossCheck
+            Its `ok` is the verdict, and its `rows` have the discrepancy of each method.
+
+        Examples
+        --------
+        >>> mpa.Ring([1, 1], sites=3, q=0.3).cross_check(rng=0, quiet=True).ok
+        True
         """
         report = self._cross_check(inputs.random_generator(rng), Budget(max_memory, max_seconds))
         if not quiet:

@@ -29,40 +29,26 @@ from mpa._states.system import Frame, counts_text
 class Ring(RingBase, Testable):
     """The multi-type ASEP on a ring, in its stationary distribution.
 
-    Neighbours (a, b) swap at rate 1 if a > b and at rate q if a < b, where a hole is the label
-    N+1. So type 1 is strongest, and drifts left if q < 1.
+    Neighbours (a, b) swap at rate 1 if a > b and at rate q if a < b, where a hole is the label N+1.
+    So type 1 is strongest, and drifts left if q < 1. Sites count from 0.
 
     Parameters
     ----------
-    counts
-        The number of particles of each type 1..N.
-    sites
-        The length L of the ring. The default, sum(counts), leaves no holes.
-    q
-        A finite number ≥ 0, or text such as "1/3".
+    counts : sequence of int
+        The number of particles of each type 1..N. A count may be 0.
+    sites : int, optional
+        The length L of the ring. The default, `sum(counts)`, leaves no holes.
+    q : number
+        The asymmetry: a finite number ≥ 0, or text such as "1/3".
 
     Notes
     -----
     A configuration is a sequence, an array, or text such as "1 2 3 4", "1,2,3,0" or "123.".
-    The methods that compute probabilities share these keywords:
-
-    method : "auto", "transfer", "ordering", "sparse", "contraction", "queues" or "generator"
-        "auto" takes the cheapest accurate one. A named method runs or refuses.
-    exact : bool
-        Return fractions. A float q then stands for the decimal that it prints as.
-    tol, dim
-        For "sparse" and "contraction": the relative error allowed (1e-12), or the number of levels.
-    discipline : "standard" or "alternative"
-        For "queues".
-    executor : concurrent.futures.Executor
-        Where exact "transfer" runs its primes. The default is local threads.
-    max_memory, max_seconds
-        The budget, in bytes and estimated seconds: by default 80% of the free memory, and 900.
-        A larger job raises `TooLargeError` before it starts.
+    `help(mpa)` explains these forms, and the keywords that the methods share.
 
     Examples
     --------
-    >>> Ring([1, 1, 1], sites=4, q="1/5").probability("123.", exact=True)
+    >>> mpa.Ring([1, 1, 1], sites=4, q="1/5").probability("123.", exact=True)
     Fraction(167, 2232)
     """
 
@@ -113,10 +99,36 @@ class Ring(RingBase, Testable):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> float | Fraction | Array:
-        """tr(X_η1 ... X_ηL), which is `probability` times `partition_function`.
+        """The trace of the product of the matrices X_n along a configuration.
 
-        With `dim` it is the trace of the truncated matrices. Empty types are left out, and without
-        holes the weakest type plays the hole. For q > 1 it is that of the reversed word at 1/q.
+        This is the weight of Martin's Theorem 2.1, and equals `probability` times
+        `partition_function`. With `dim` it is the trace of the truncated matrices of
+        `site_matrices`.
+
+        Empty types are left out, and without holes the weakest type plays the hole. For q > 1 it is
+        the weight of the reversed word at 1/q. At q = 1 the traces diverge, and the call refuses.
+
+        Parameters
+        ----------
+        word : word or many words
+            A configuration, or an (n, L) array of them.
+        method, exact, dim, tol, discipline, executor, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        float, Fraction or numpy.ndarray
+            One weight, or an array of shape (n,), as accurate as `probability`.
+
+        Raises
+        ------
+        OverflowError
+            If a weight is too large for a float.
+
+        Examples
+        --------
+        >>> mpa.Ring([1, 1, 1], sites=4, q="1/5").weight("123.", exact=True)
+        Fraction(104375, 8928)
         """
         job = self._job(exact, dim, tol, discipline, executor, max_memory, max_seconds)
         total = traces.total(self._plain, job.exact, job.budget)
@@ -140,9 +152,33 @@ class Ring(RingBase, Testable):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> float | Fraction:
-        """Z = ∏_n C(L, K_n) ∏_{2≤j≤n≤N} 1/(1 − q^(k_j+...+k_n)), the sum of all weights.
+        """The sum Z of the weights of all configurations.
 
-        For q > 1 it is that at 1/q.
+        With k_n particles of type n, and K_n = k_1 + ... + k_n, it has the closed form::
+
+            Z = ∏_n C(L, K_n) · ∏_{2≤j≤n≤N} 1/(1 − q^(k_j+...+k_n)).
+
+        Empty types, rings without holes and q ≥ 1 are treated as in `weight`.
+
+        Parameters
+        ----------
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        float or Fraction
+            Z. A float is accurate to rounding.
+
+        Raises
+        ------
+        OverflowError
+            If Z is too large for a float.
+
+        Examples
+        --------
+        >>> mpa.Ring([1, 1, 1], sites=4, q="1/5").partition_function(exact=True)
+        Fraction(625, 4)
         """
         total = traces.total(self._plain, self._exact(exact), Budget(max_memory, max_seconds))
         return unwrap(traces.scaled(np.ones((), object), total))
@@ -156,7 +192,26 @@ class Ring(RingBase, Testable):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Diagram:
-        """A random multi-line diagram. Its last line has the stationary law."""
+        """Draw a random multi-line diagram by Martin's Algorithm 2.
+
+        Parameters
+        ----------
+        rng, discipline, exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        Diagram
+            Its last line, `configuration`, has the stationary law. With `exact=True` its
+            `probability` is a fraction.
+
+        Examples
+        --------
+        >>> print(mpa.Ring([1, 1, 1], sites=4, q=0.3).diagram(rng=0))
+        . . . 1   3>1
+        . 1 2 .   1>2 2>3
+        3 . 1 2
+        """
         setting = self._setting(discipline, exact)
         job = f"A diagram of counts {self._frame}"
         Budget(max_memory, max_seconds).require(diagrams.sample_cost(setting), job, "use sample()")
@@ -170,7 +225,29 @@ class Ring(RingBase, Testable):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Iterator[Diagram]:
-        """Every multi-line diagram that has a positive probability."""
+        """Go through every multi-line diagram that has a positive probability.
+
+        Parameters
+        ----------
+        discipline, exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        iterator of Diagram
+            Their probabilities add up to 1, and are fractions with `exact=True`.
+
+        Examples
+        --------
+        The diagrams that end in a configuration add up to its probability.
+
+        >>> ring = mpa.Ring([1, 1], sites=3, q="1/2")
+        >>> every = ring.diagrams(exact=True)
+        >>> sum(d.probability for d in every if d.configuration.tolist() == [1, 2, 3])
+        Fraction(5, 27)
+        >>> ring.probability("123", exact=True)
+        Fraction(5, 27)
+        """
         setting = self._setting(discipline, exact)
         job, instead = f"All diagrams of counts {self._frame}", "use distribution(method='queues')"
         Budget(max_memory, max_seconds).require(diagrams.enumeration_cost(setting), job, instead)
@@ -185,9 +262,27 @@ class Ring(RingBase, Testable):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Array:
-        """R[d, b−1] = P(η_d = b | η_0 = label) for d = 0..L−1, to an absolute 1e-12.
+        """The densities round the ring, as seen from a site that holds a given label.
 
-        It has a last column for the holes only if the ring has holes.
+        Parameters
+        ----------
+        label : int or str
+            The type on site 0, or a hole as it is written in a word. The ring must have this label.
+        exact, executor, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        numpy.ndarray
+            R[d, b−1] = P(η_d = b given η_0 = label) for d = 0..L−1. It has N columns, and one more
+            for the holes if the ring has holes. The error of a float is below 1e-12, absolute.
+
+        Examples
+        --------
+        The density of type 1 around a particle of type 2:
+
+        >>> mpa.Ring([2, 1], sites=5, q=0).profile(2)[:, 0].round(4)
+        array([0.  , 0.3 , 0.45, 0.55, 0.7 ])
         """
         budget = Budget(max_memory, max_seconds)
         return self._profile(label, 0, range(self.sites), exact, budget, executor)
@@ -203,17 +298,18 @@ class Ring(RingBase, Testable):
 
         Parameters
         ----------
-        exact, max_memory, max_seconds
-            As for the other methods.
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
 
         Returns
         -------
-        array
-            D[i, a−1] = P(η_i = a). It has a last column for the holes only if the ring has holes.
+        numpy.ndarray
+            D[i, a−1] = P(η_i = a). It has L rows and N columns, and one more column for the holes
+            if the ring has holes.
 
         Examples
         --------
-        >>> Ring([1, 2], sites=4, q=0.3).densities()[0].tolist()
+        >>> mpa.Ring([1, 2], sites=4, q=0.3).densities()[0].tolist()
         [0.25, 0.5, 0.25]
         """
         exact = inputs.flag(exact, "exact")
@@ -224,8 +320,27 @@ class Ring(RingBase, Testable):
         return np.tile(shares if exact else shares.astype(float), (self.sites, 1))
 
     def currents(self, *, exact: bool = False) -> Array:
-        """For each type 1..N, the mean net number of particles that cross a bond to the right in
-        unit time. The types up to n together carry (q − 1) K_n (L − K_n) / (L (L − 1))."""
+        """The mean net number of particles of each type that cross a bond in unit time.
+
+        If K_n particles have the types 1..n, together they carry (q − 1) K_n (L − K_n) / (L
+        (L − 1)).
+
+        Parameters
+        ----------
+        exact : optional
+            A shared keyword; see `help(mpa)`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The current of each type 1..N, of shape (N,). It is positive for a flow to the right.
+            Floats are correctly rounded.
+
+        Examples
+        --------
+        >>> mpa.Ring([1, 1, 1], sites=5, q=0.5).currents()
+        array([-0.1 , -0.05,  0.  ])
+        """
         q = self._q.require_exact("q") if exact else self._q.value
         values = formulas.currents(self.counts, self.sites, q)
         return np.array(values, object if exact else float)

@@ -43,6 +43,7 @@ class RingBase(FiniteModel):
 
     @property
     def counts(self) -> Counts:
+        """The number of particles of each type 1..N, as a tuple."""
         return self._frame.counts
 
     def _parameters(self) -> Iterator[tuple[str, Parameter]]:
@@ -93,9 +94,28 @@ class RingBase(FiniteModel):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> float | Fraction | Array:
-        """The stationary probability of a configuration, or an array for an (n, L) array of them.
+        """The stationary probability of a configuration.
 
-        It is 0.0 where it is too small for a float; see `log_probability`.
+        Parameters
+        ----------
+        word : word or many words
+            A configuration such as "123." or [1, 2, 3, 4], or an (n, L) array of them.
+        method, exact, dim, tol, discipline, executor, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        float, Fraction or numpy.ndarray
+            One probability, or an array of shape (n,). A float is good to 1e-12 relative, and on
+            long rings to 1e-9. It is 0.0 below about 1e-308, where `log_probability` still works.
+
+        Examples
+        --------
+        >>> ring = mpa.Ring([1, 1, 1], sites=4, q=0.2)
+        >>> ring.probability("123.", exact=True)
+        Fraction(167, 2232)
+        >>> ring.probability(["123.", "321."]).round(6)
+        array([0.074821, 0.019265])
         """
         job = self._job(exact, dim, tol, discipline, executor, max_memory, max_seconds)
         values = self._values(word, method, job)
@@ -131,7 +151,30 @@ class RingBase(FiniteModel):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> float | Floats:
-        """The natural logarithm of `probability`, finite where that underflows."""
+        """The natural logarithm of the stationary probability of a configuration.
+
+        It stays finite where `probability` is too small for a float.
+
+        Parameters
+        ----------
+        word : word or many words
+            A configuration, or an (n, L) array of them.
+        method, exact, dim, tol, discipline, executor, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            One logarithm, or an array of shape (n,). They are floats even with `exact=True`, which
+            takes the logarithm of the exact fraction. The relative error of `probability` is an
+            absolute error here.
+
+        Examples
+        --------
+        >>> ring = mpa.Ring([10, 10], sites=40, q=0.5)
+        >>> round(ring.log_probability("12.." * 10), 6)
+        -36.673398
+        """
         job = self._job(exact, dim, tol, discipline, executor, max_memory, max_seconds)
         return unwrap(as_logarithms(self._for_logarithms(word, method, job)))
 
@@ -164,7 +207,25 @@ class RingBase(FiniteModel):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Distribution[float | Fraction]:
-        """The probabilities of all configurations."""
+        """The stationary probabilities of all configurations.
+
+        Parameters
+        ----------
+        method, exact, dim, tol, discipline, executor, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        Distribution
+            `law[word]` is the probability of a configuration. Each float is good to 1e-12 relative
+            by the default method.
+
+        Examples
+        --------
+        >>> law = mpa.Ring([1, 1, 1], sites=4, q="1/5").distribution(exact=True)
+        >>> len(law), law["123."]
+        (24, Fraction(167, 2232))
+        """
         job = self._job(exact, dim, tol, discipline, executor, max_memory, max_seconds)
         name = methods.choose(method, job, None, str(self._frame))
         return Distribution(self._frame, self._q, methods.distribution(name, job), name)
@@ -182,7 +243,27 @@ class RingBase(FiniteModel):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Cost:
-        """What `probability(word)`, or without a word `distribution()`, would take."""
+        """Estimate the time and memory of `probability` or `distribution`, without running it.
+
+        Parameters
+        ----------
+        word : word or many words, optional
+            The configurations for `probability`. Without any, the estimate is for `distribution`.
+        method, exact, dim, tol, discipline, executor, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        Cost
+            The `seconds`, the `memory` in bytes and the `method` of the call with the same
+            keywords. A job past the budget is not refused here.
+
+        Examples
+        --------
+        >>> cost = mpa.Ring([1] * 15, q=0.5).cost()
+        >>> cost.method, cost.memory > 1e9
+        ('transfer', True)
+        """
         job = self._job(exact, dim, tol, discipline, executor, max_memory, max_seconds)
         words = None if word is None else self._frame.inward(word).size // self.sites
         return methods.cheapest(method, job, words)
@@ -190,9 +271,27 @@ class RingBase(FiniteModel):
     def generator(
         self, *, max_memory: float | None = None, max_seconds: float | None = None
     ) -> Matrix:
-        """The Markov generator Q as a CSR array: Q[i, j] is the rate from configuration i to j.
+        """The generator of the Markov chain, as a sparse matrix.
 
-        Configurations are in lexicographic order, so `law.probabilities() @ Q` is zero.
+        Parameters
+        ----------
+        max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        scipy.sparse.csr_array
+            Q[i, j] is the rate from configuration i to configuration j, and each row adds up to 0.
+            The configurations are in lexicographic order, as in `Distribution.configurations`.
+
+        Examples
+        --------
+        The stationary law is a null vector of it.
+
+        >>> ring = mpa.Ring([1, 1], sites=3, q=0.5)
+        >>> flows = ring.distribution().probabilities() @ ring.generator()
+        >>> print(abs(flows).max() < 1e-12)
+        True
         """
         counts, weights = self._frame.plain_counts, [each.value for each in self._frame.weights]
         job = f"The generator of counts {self._frame}"
@@ -210,10 +309,28 @@ class RingBase(FiniteModel):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Integers:
-        """Independent exact samples by Martin's queues: (size, L) integers, or (L,) without a size.
+        """Draw independent configurations from the stationary law, by Martin's queues.
 
-        `rng` is anything that `numpy.random.default_rng` takes. A seed gives the same samples
-        with any executor, and a smaller size gives the first of them.
+        No Markov chain is run, so the samples have the exact law and need no burn-in. A seed gives
+        the same samples with any executor, and a smaller size gives the first of them.
+
+        Parameters
+        ----------
+        size : int, optional
+            How many to draw. The default is a single one.
+        rng, discipline, executor, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The labels, of shape (size, L), or (L,) without a size. A hole is N+1.
+
+        Examples
+        --------
+        >>> mpa.Ring([2, 1], sites=6, q=0.3).sample(2, rng=0)
+        array([[3, 3, 2, 1, 1, 3],
+               [3, 3, 1, 2, 3, 1]])
         """
         count = 1 if size is None else inputs.whole(size, "size")
         budget = Budget(max_memory, max_seconds)

@@ -41,28 +41,32 @@ class Segment(FiniteModel):
 
     Parameters
     ----------
-    sites
+    sites : int
         The length L. Sites count from 0 at the left.
-    q
+    q : number
         The rate of a swap against the drift: a finite number ≥ 0, or text such as "1/3".
-    alpha, gamma
-        The rates at which type 1 enters and leaves at the end that it drifts away from.
-    beta, delta
-        The rates at which it leaves and enters at the other end.
-    trapped
-        The number of particles of each type 2..N. They never leave.
-    drift : {"right", "left"}
+    alpha : number
+        The rate at which type 1 enters at the end that it drifts away from.
+    beta : number
+        The rate at which it leaves at the other end.
+    gamma : number, default 0
+        The rate at which it leaves at the end of `alpha`.
+    delta : number, default 0
+        The rate at which it enters at the end of `beta`.
+    trapped : sequence of int, optional
+        The number of particles of each type 2..N. They never leave. By default there are none.
+    drift : {"right", "left"}, default "right"
         "left" gives the mirror image.
 
     Notes
     -----
     Configurations are written as for `Ring`, so "0110" has particles on the two middle sites.
-    The keywords `exact`, `max_memory` and `max_seconds` are those of `Ring` too. `method` is
-    "ansatz", which "auto" stands for, or "generator", which solves the balance equations.
+    `help(mpa)` explains the keywords that the methods share. Here `method` is "ansatz", which
+    "auto" stands for, or "generator", which solves the balance equations.
 
     Examples
     --------
-    >>> segment = Segment(2, q="1/3", alpha="1/2", beta="1/4", gamma="1/10", delta="1/5")
+    >>> segment = mpa.Segment(2, q="1/3", alpha="1/2", beta="1/4", gamma="1/10", delta="1/5")
     >>> segment.probability("10", exact=True)
     Fraction(365, 1896)
     """
@@ -88,26 +92,32 @@ class Segment(FiniteModel):
 
     @property
     def alpha(self) -> float | Fraction:
+        """The rate at which type 1 enters at the end that it drifts away from."""
         return self._frame.named_rates["alpha"].shown
 
     @property
     def beta(self) -> float | Fraction:
+        """The rate at which type 1 leaves at the end that it drifts towards."""
         return self._frame.named_rates["beta"].shown
 
     @property
     def gamma(self) -> float | Fraction:
+        """The rate at which type 1 leaves at the end that it drifts away from."""
         return self._frame.named_rates["gamma"].shown
 
     @property
     def delta(self) -> float | Fraction:
+        """The rate at which type 1 enters at the end that it drifts towards."""
         return self._frame.named_rates["delta"].shown
 
     @property
     def trapped(self) -> Counts:
+        """The number of particles of each type 2..N, as a tuple."""
         return self._frame.trapped
 
     @property
     def drift(self) -> str:
+        """The direction in which particles hop at rate 1: "right" or "left"."""
         return self._frame.drift
 
     def __repr__(self) -> str:
@@ -144,17 +154,20 @@ class Segment(FiniteModel):
 
         Parameters
         ----------
-        word
+        word : word or many words
             A configuration, or an (n, L) array of them.
+        method, exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
 
         Returns
         -------
-        float, Fraction or array
-            It is 0.0 where it is too small for a float; see `log_probability`.
+        float, Fraction or numpy.ndarray
+            One probability, or an array of shape (n,). It is 0.0 where it is too small for a float;
+            see `log_probability`.
 
         Examples
         --------
-        >>> Segment(3, q=0, alpha=1, beta=1).probability("110", exact=True)
+        >>> mpa.Segment(3, q=0, alpha=1, beta=1).probability("110", exact=True)
         Fraction(3, 14)
         """
         return unwrap(self._values(word, method, self._law(exact, max_memory, max_seconds), False))
@@ -183,18 +196,21 @@ class Segment(FiniteModel):
 
         Parameters
         ----------
-        word
+        word : word or many words
             A configuration, or an (n, L) array of them.
+        method, exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
 
         Returns
         -------
-        float or array
-            It is −inf only for a configuration that the process leaves for ever.
+        float or numpy.ndarray
+            One logarithm, or an array of shape (n,). It is −inf only for a configuration that the
+            process leaves for ever.
 
         Examples
         --------
-        >>> round(Segment(2000, q=0, alpha=0.5, beta=0.5).log_probability("10" * 1000), 6)
-        -1386.294361
+        >>> round(mpa.Segment(40, q=0, alpha=0.5, beta=0.5).log_probability("10" * 20), 6)
+        -27.725887
         """
         return unwrap(self._values(word, method, self._law(exact, max_memory, max_seconds), True))
 
@@ -220,14 +236,20 @@ class Segment(FiniteModel):
     ) -> Distribution[float | Fraction]:
         """The probabilities of all configurations, each to 1e-12 relative.
 
+        Parameters
+        ----------
+        method, exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
         Returns
         -------
         Distribution
-            It prints, saves and loads like that of a ring.
+            `law[word]` is the probability of a configuration. It prints, saves and loads like the
+            law of a ring.
 
         Examples
         --------
-        >>> Segment(2, q=0, alpha=1, beta=1).distribution().probabilities().tolist()
+        >>> mpa.Segment(2, q=0, alpha=1, beta=1).distribution().probabilities().tolist()
         [0.2, 0.4, 0.2, 0.2]
         """
         name, known = _chosen(method), self._law(exact, max_memory, max_seconds)
@@ -243,16 +265,25 @@ class Segment(FiniteModel):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Cost:
-        """What `probability(word)`, or without a word `distribution()`, would take.
+        """Estimate the time and memory of `probability` or `distribution`, without running it.
+
+        Parameters
+        ----------
+        word : word or many words, optional
+            The configurations for `probability`. Without any, the estimate is for `distribution`.
+        method, exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
 
         Returns
         -------
         Cost
-            If terms turn out to cancel, the longer job in balls is held to the budget in its turn.
+            The `seconds`, the `memory` in bytes and the `method` of the call with the same
+            keywords. If terms turn out to cancel, that call starts again with more digits, and the
+            longer job is held to the budget in its turn.
 
         Examples
         --------
-        >>> Segment(20, q=0.3, alpha=1, beta=1).cost().method
+        >>> mpa.Segment(20, q=0.3, alpha=1, beta=1).cost().method
         'ansatz'
         """
         name, known = _chosen(method), self._law(exact, max_memory, max_seconds)
@@ -270,15 +301,20 @@ class Segment(FiniteModel):
     ) -> Array:
         """The chance of each label on each site, to an absolute 1e-12.
 
+        Parameters
+        ----------
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
         Returns
         -------
-        array
-            D[i, a−1] = P(η_i = a), with the holes last. They have no column only if the trapped
-            particles fill the segment.
+        numpy.ndarray
+            D[i, a−1] = P(η_i = a), of shape (L, N+1), with the holes last. They have no column only
+            if the trapped particles fill the segment.
 
         Examples
         --------
-        >>> Segment(2, q=0, alpha=1, beta=1).densities().tolist()
+        >>> mpa.Segment(2, q=0, alpha=1, beta=1).densities().tolist()
         [[0.6, 0.4], [0.4, 0.6]]
         """
         return self._every_window(1, exact, Budget(max_memory, max_seconds))
@@ -292,14 +328,19 @@ class Segment(FiniteModel):
     ) -> Array:
         """The mean net number of particles that cross a bond to the right in unit time.
 
+        Parameters
+        ----------
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
         Returns
         -------
-        array
+        numpy.ndarray
             One current for each type 1..N, to 1e-12 relative. That of a trapped type is 0.
 
         Examples
         --------
-        >>> Segment(2, q=0, alpha=1, beta=1, drift="left").currents().tolist()
+        >>> mpa.Segment(2, q=0, alpha=1, beta=1, drift="left").currents().tolist()
         [-0.4]
         """
         known = self._law(exact, max_memory, max_seconds)
@@ -312,12 +353,17 @@ class Segment(FiniteModel):
 
         Returns
         -------
-        Phase
-            Its `name`, the mean `density` of type 1, and its `current` to the right.
+        name : str
+            "low density", "high density", "maximal current", "coexistence", "reverse bias" or, at
+            q = 1, "symmetric". The three results are the fields of a named tuple `Phase`.
+        density : float
+            The limit of the density of type 1, averaged over the sites.
+        current : float
+            The limit of its current to the right.
 
         Examples
         --------
-        >>> Segment(100, q=0, alpha=0.25, beta=0.5).phase()
+        >>> mpa.Segment(100, q=0, alpha=0.25, beta=0.5).phase()
         Phase(name='low density', density=0.25, current=0.1875)
         """
         return phases.phase(plain.as_given(self._frame, self._q.value))
@@ -330,24 +376,27 @@ class Segment(FiniteModel):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Integers:
-        """Independent exact samples. A smaller size gives the first of the same seed's samples.
+        """Draw independent configurations from the exact stationary law.
+
+        With the same seed, a smaller size gives the first of the same samples.
 
         Parameters
         ----------
-        size
-            How many to draw.
-        rng
-            Anything that `numpy.random.default_rng` takes.
+        size : int, optional
+            How many to draw. The default is a single one.
+        rng, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
 
         Returns
         -------
-        array
-            (size, L) labels, or (L,) without a size. A hole is N+1, so 2 if nothing is trapped.
+        numpy.ndarray
+            The labels, of shape (size, L), or (L,) without a size. A hole is N+1, so 2 if nothing
+            is trapped.
 
         Examples
         --------
-        >>> Segment(8, q=0.3, alpha=0.5, beta=0.5, trapped=[1]).sample(1000, rng=1).shape
-        (1000, 8)
+        >>> mpa.Segment(8, q=0.3, alpha=0.5, beta=0.5, trapped=[1]).sample(10, rng=1).shape
+        (10, 8)
         """
         count = 1 if size is None else inputs.whole(size, "size")
         budget, generator = Budget(max_memory, max_seconds), inputs.random_generator(rng)
@@ -365,14 +414,19 @@ class Segment(FiniteModel):
     ) -> Matrix:
         """The Markov generator Q, whose configurations are in lexicographic order.
 
+        Parameters
+        ----------
+        max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
         Returns
         -------
-        CSR array
+        scipy.sparse.csr_array
             Q[i, j] is the rate from configuration i to j, so `law.probabilities() @ Q` is zero.
 
         Examples
         --------
-        >>> Segment(1, q=0, alpha=2, beta=3).generator().toarray().tolist()
+        >>> mpa.Segment(1, q=0, alpha=2, beta=3).generator().toarray().tolist()
         [[-3.0, 3.0], [2.0, -2.0]]
         """
         cost, job = open_generator.matrix_cost(self._frame), f"The generator of {self._frame}"
@@ -386,17 +440,30 @@ class Segment(FiniteModel):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Representation:
-        """The site matrices and boundary vectors. For words of this length, they lose nothing.
+        """The matrices and boundary vectors whose products are the weights of configurations.
+
+        A configuration has the weight `left @ X[a] @ X[b] @ ... @ right`, for its labels a, b and
+        so on. The matrices are finite, and for words of this segment's length they lose nothing.
+
+        Parameters
+        ----------
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
 
         Returns
         -------
-        Representation
-            `matrices` by label, the vectors `left` and `right`, and the `scale` ζ of the relations.
-            The matrices are SciPy CSR arrays, or with `exact=True` dense arrays of fractions.
+        matrices : dict
+            The matrix X of each label 1..N+1: a SciPy CSR array, or with `exact=True` a dense array
+            of fractions. The four results are the fields of a named tuple `Representation`.
+        left, right : numpy.ndarray
+            The boundary vectors, W and V in `check_algebra`.
+        scale : float or Fraction
+            The number ζ in the relations of `check_algebra`.
 
         Examples
         --------
-        >>> X, left, right, _ = Segment(2, q=0, alpha=1, beta=1).representation(exact=True)
+        >>> segment = mpa.Segment(2, q=0, alpha=1, beta=1)
+        >>> X, left, right, scale = segment.representation(exact=True)
         >>> (left @ X[1] @ X[2] @ right) / (left @ (X[1] + X[2]) @ (X[1] + X[2]) @ right)
         Fraction(2, 5)
         """
@@ -419,7 +486,7 @@ class Segment(FiniteModel):
     ) -> Report:
         """Check the bulk and boundary relations that make the weights stationary.
 
-        With D for type 1, E for the hole, and A before B for two trapped types, they are
+        With D for type 1, E for the hole, and A before B for two trapped types, they are::
 
             DE − qED = ζ(D + E),   DA − qAD = ζA,   AE − qEA = ζA,   AB = qBA,
             ⟨W|(αE − γD) = ζ⟨W|,   (βD − δE)|V⟩ = ζ|V⟩.
@@ -428,21 +495,25 @@ class Segment(FiniteModel):
 
         Parameters
         ----------
-        given
+        given : tuple, optional
             Your own (matrices, left, right, scale). The default is `representation(exact=exact)`.
-        edge
+        edge : int, optional
             How many of the last basis vectors truncation may spoil. The default is the number on
             the top level of `representation()`, which is 1 if nothing is trapped.
-        tol
+        tol : float, default 1e-12
             How far an entry may miss, as a share of the absolute sum of its terms.
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
 
         Returns
         -------
         Report
+            Its `ok` is the verdict. Print it to see which relation fails, and at which entry.
 
         Examples
         --------
-        >>> Segment(6, q=0.3, alpha=0.5, beta=0.2, delta=0.1, trapped=[1, 1]).check_algebra().ok
+        >>> segment = mpa.Segment(6, q=0.3, alpha=0.5, beta=0.2, delta=0.1, trapped=[1, 1])
+        >>> segment.check_algebra().ok
         True
         """
         budget = Budget(max_memory, max_seconds)

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from fractions import Fraction
 
 import numpy as np
@@ -28,21 +29,22 @@ class WeightedRing(RingBase):
 
     Parameters
     ----------
-    counts
+    counts : sequence of int
         The number of particles of each type 1..N. The other sites are holes.
-    weights
+    weights : sequence of numbers
         One positive number x_i for each site, or text such as "1/3". Only their ratios matter to
         the law.
-    q
+    q : number
         The asymmetry: a finite number ≥ 0, or text. Macdonald's letter for it is t.
 
     Notes
     -----
-    Configurations and keywords are those of `Ring`. There is only the standard discipline.
+    Configurations and keywords are those of `Ring`; see `help(mpa)`. There is only the standard
+    discipline.
 
     Examples
     --------
-    >>> WeightedRing([1], [1, 3], q=0).probability(".1", exact=True)
+    >>> mpa.WeightedRing([1], [1, 3], q=0).probability(".1", exact=True)
     Fraction(3, 4)
     """
 
@@ -52,6 +54,7 @@ class WeightedRing(RingBase):
 
     @property
     def weights(self) -> tuple[float | Fraction, ...]:
+        """The weight x_i of each site, as a tuple."""
         return tuple(each.shown for each in self._frame.weights)
 
     def __repr__(self) -> str:
@@ -67,15 +70,20 @@ class WeightedRing(RingBase):
     ) -> Array:
         """The chance of each label on each site. It does not depend on q.
 
+        Parameters
+        ----------
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
         Returns
         -------
-        array
-            D[i, a−1] = P(η_i = a), with a small relative error also for a rare label. It has a
-            last column for the holes only if the ring has holes.
+        numpy.ndarray
+            D[i, a−1] = P(η_i = a), with a small relative error also for a rare label. It has L rows
+            and N columns, and one more column for the holes if the ring has holes.
 
         Examples
         --------
-        >>> WeightedRing([1], [1, 3], q=0).densities().tolist()
+        >>> mpa.WeightedRing([1], [1, 3], q=0).densities().tolist()
         [[0.25, 0.75], [0.75, 0.25]]
         """
         frame = self._frame
@@ -93,6 +101,7 @@ class WeightedRing(RingBase):
         start: Whole = 0,
         *,
         exact: bool = False,
+        executor: Executor | None = None,
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Array:
@@ -100,24 +109,26 @@ class WeightedRing(RingBase):
 
         Parameters
         ----------
-        label
-            The type that the site holds, or a hole as it is written in a configuration.
-        start
+        label : int or str
+            The type that the site holds, or a hole as it is written in a word.
+        start : int, default 0
             The site.
+        exact, executor, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
 
         Returns
         -------
-        array
-            R[d, b−1] = P(η_(start+d) = b | η_start = label) for d = 0..L−1, to an absolute 1e-12.
-            It has a last column for the holes only if the ring has holes.
+        numpy.ndarray
+            R[d, b−1] = P(η_(start+d) = b given η_start = label) for d = 0..L−1, to an absolute
+            1e-12. It has N columns, and one more for the holes if the ring has holes.
 
         Examples
         --------
-        >>> WeightedRing([1], [1, 3, 2], q=0).profile(".", exact=True)[1].tolist()
+        >>> mpa.WeightedRing([1], [1, 3, 2], q=0).profile(".", exact=True)[1].tolist()
         [Fraction(3, 5), Fraction(2, 5)]
         """
         budget = Budget(max_memory, max_seconds)
-        return self._profile(label, start, range(self.sites), exact, budget)
+        return self._profile(label, start, range(self.sites), exact, budget, executor)
 
     def _local_law(self, exact: bool, budget: Budget) -> WeightedLaw:
         weights = self._frame.plain_weights

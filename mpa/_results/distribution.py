@@ -36,29 +36,33 @@ else:
 
 
 class Distribution(display.Tabular, Generic[Value]):
-    """The probability of every configuration. On a ring without weights, rotations share one.
+    """The probability of every configuration of a ring or a segment.
 
-    `law[word]` is one probability, and `law[words]` an array of them for an (n, L) array.
-    `len(law)` is the number of configurations, and iteration goes through them in lexicographic
-    order. Made by a model's `distribution` and by `mpa.load`.
+    It is made by a model's `distribution` and by `load`, and is used like a dict. `law[word]` is
+    one probability, `len(law)` is the number of configurations, and `word in law` says whether a
+    word is one of them. Iteration goes through them in lexicographic order.
 
     Attributes
     ----------
-    counts, sites, q
-        Those of the model. A segment's counts are of the particles that never leave, so they
-        start with 0 for type 1.
-    weights : tuple or None
-        Its site weights, if it has any.
-    rates : dict or None
-        For a segment, its alpha, beta, gamma and delta.
-    drift : str
-        Where particles hop at rate 1: "left" on a ring, and as chosen on a segment.
+    counts : tuple of int
+        The model's number of particles of each type. A segment's counts are of the particles that
+        never leave, so they start with 0 for type 1.
+    sites : int
+        The number L of sites.
+    q : float or Fraction
+        The asymmetry.
     method : str
         The method that ran.
     error_bound : float
         The probability lost to truncation, and 0 for a method that does not truncate.
     exact : bool
         Whether the values are fractions.
+
+    Examples
+    --------
+    >>> law = mpa.Ring([1, 1], sites=3, q="1/2").distribution(exact=True)
+    >>> len(law), "12." in law, law["12."]
+    (6, True, Fraction(5, 27))
     """
 
     def __init__(self, frame: Frame, q: Parameter, table: Table, method: str) -> None:
@@ -68,16 +72,19 @@ class Distribution(display.Tabular, Generic[Value]):
 
     @property
     def weights(self) -> tuple[float | Fraction, ...] | None:
+        """The model's site weights as a tuple, or None if it has none."""
         return tuple(each.shown for each in self._frame.weights) or None
 
     @property
     def rates(self) -> dict[str, float | Fraction] | None:
+        """For a segment, a dict of its alpha, beta, gamma and delta; for a ring, None."""
         if not isinstance(self._frame, SegmentFrame):
             return None
         return {name: rate.shown for name, rate in self._frame.named_rates.items()}
 
     @property
     def drift(self) -> str:
+        """Where particles hop at rate 1: "left" on a ring, and as chosen on a segment."""
         return self._frame.drift if isinstance(self._frame, SegmentFrame) else "left"
 
     def __len__(self) -> int:
@@ -98,6 +105,24 @@ class Distribution(display.Tabular, Generic[Value]):
     @overload
     def __getitem__(self, word: Words) -> Value | Array: ...
     def __getitem__(self, word: Words) -> Value | Array:
+        """Look up the probability of a configuration, as `law[word]`.
+
+        Parameters
+        ----------
+        word : word or many words
+            A configuration, or an (n, L) array of them.
+
+        Returns
+        -------
+        float, Fraction or numpy.ndarray
+            One probability, or an array of shape (n,).
+
+        Examples
+        --------
+        >>> law = mpa.Ring([1, 1], sites=3, q=0.5).distribution()
+        >>> law[["12.", "21."]].round(6)
+        array([0.185185, 0.148148])
+        """
         plain = self._frame.inward(word)
         values = self._table.at(plain.reshape(-1, self.sites))
         return values if plain.ndim == 2 else values.item()
@@ -113,7 +138,21 @@ class Distribution(display.Tabular, Generic[Value]):
         return (word for word, _ in self.items())
 
     def items(self) -> Iterator[tuple[tuple[int, ...], Value]]:
-        """Each configuration with its probability, in lexicographic order and in little memory."""
+        """Go through the configurations with their probabilities, in little memory.
+
+        Yields
+        ------
+        word : tuple of int
+            The labels of a configuration. They come in lexicographic order.
+        probability : float or Fraction
+            Its probability.
+
+        Examples
+        --------
+        >>> law = mpa.Ring([1, 1], sites=3, q="1/2").distribution(exact=True)
+        >>> next(law.items())
+        ((1, 2, 3), Fraction(5, 27))
+        """
         for start, stop in spans(len(self), 4096):
             words, values = self.configurations(start, stop), self.probabilities(start, stop)
             yield from zip(map(tuple, words.tolist()), values.tolist(), strict=True)
@@ -121,9 +160,28 @@ class Distribution(display.Tabular, Generic[Value]):
     def configurations(
         self, start: Whole = 0, stop: Whole | None = None, *, max_memory: float | None = None
     ) -> Array:
-        """The configurations in lexicographic order, or a slice of them, as an (n, L) array.
+        """List the configurations in lexicographic order, or a slice of them.
 
-        Its integer type is the narrowest that holds the labels: int8 up to 126 types.
+        Parameters
+        ----------
+        start, stop : int, optional
+            The slice, as in Python: from the position `start`, up to but without `stop`. Neither
+            may be negative. The default is all.
+        max_memory : optional
+            A shared keyword; see `help(mpa)`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The labels, of shape (n, L), with N+1 for a hole. The integer type is the narrowest that
+            holds them: int8 up to 126 types.
+
+        Examples
+        --------
+        >>> mpa.Ring([1, 1], sites=3, q=0.5).distribution().configurations(0, 3)
+        array([[1, 2, 3],
+               [1, 3, 2],
+               [2, 1, 3]], dtype=int8)
         """
         start, stop = self._span(start, stop, 2 * self.sites, max_memory)
         labels = self._frame.labels.astype(label_type(self._frame.hole))
@@ -135,7 +193,25 @@ class Distribution(display.Tabular, Generic[Value]):
     def probabilities(
         self, start: Whole = 0, stop: Whole | None = None, *, max_memory: float | None = None
     ) -> Array:
-        """The probabilities in the order of `configurations`."""
+        """List the probabilities in the order of `configurations`, or a slice of them.
+
+        Parameters
+        ----------
+        start, stop : int, optional
+            The slice, as for `configurations`. The default is all.
+        max_memory : optional
+            A shared keyword; see `help(mpa)`.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (n,). It holds floats, or fractions if the law is exact.
+
+        Examples
+        --------
+        >>> mpa.Ring([1, 1], sites=3, q=0.5).distribution().probabilities(0, 3).round(6)
+        array([0.185185, 0.148148, 0.148148])
+        """
         start, stop = self._span(start, stop, self._value_bytes, max_memory)
         if isinstance(self._frame, SegmentFrame):  # whose slots are in this order
             values, common = self._table.values[start:stop], self._table.denominator
@@ -152,7 +228,26 @@ class Distribution(display.Tabular, Generic[Value]):
         return result
 
     def to_pandas(self, *, max_memory: float | None = None) -> "pandas.DataFrame":
-        """A table with the columns "configuration", as text like "1 2 3 4", and "probability"."""
+        """Convert the law to a DataFrame. This needs the extra `pandas`.
+
+        Parameters
+        ----------
+        max_memory : optional
+            A shared keyword; see `help(mpa)`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each configuration, in lexicographic order. The columns are "configuration",
+            as text like "1 2 3 4", and "probability".
+
+        Examples
+        --------
+        >>> mpa.Ring([1, 1], sites=3, q=0.5).distribution().to_pandas().head(2)
+          configuration  probability
+        0         1 2 3     0.185185
+        1         1 3 2     0.148148
+        """
         table = require("pandas", "pandas").DataFrame
         row_bytes = timings.TABLE_ROW_BYTES + 8 * self.sites + self._value_bytes
         self._span(0, None, row_bytes, max_memory)
@@ -184,7 +279,19 @@ class Distribution(display.Tabular, Generic[Value]):
         return start, stop
 
     def save(self, path: archive.FilePath) -> None:
-        """Write a file for `mpa.load`. A failure leaves any old file whole."""
+        """Write the law to a file that `load` reads.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. One that exists is replaced, and stays whole if the writing fails.
+
+        Examples
+        --------
+        >>> mpa.Ring([1, 1], sites=3, q="1/2").distribution(exact=True).save("law.mpa")
+        >>> mpa.load("law.mpa")["12."]
+        Fraction(5, 27)
+        """
         table = self._table
         header: dict[str, Any] = {
             "kind": "exact distribution" if self.exact else "distribution",

@@ -29,9 +29,31 @@ _KINDS = ("distribution", "exact distribution", "rational functions")
 
 
 def load(path: archive.FilePath, *, max_memory: float | None = None) -> Any:
-    """The `Distribution` or `RationalFunctions` that `save` wrote to this file.
+    """Read a result that `save` wrote. Nothing in a file is executed.
 
-    A damaged, foreign or newer file raises `ValueError`. Nothing in a file is executed.
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    max_memory : optional
+        A shared keyword; see `help(mpa)`.
+
+    Returns
+    -------
+    Distribution or RationalFunctions
+        The result that was saved, with the same values.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, is of another kind, or has a format too new for this release.
+
+    Examples
+    --------
+    >>> mpa.Ring([1, 1], sites=3, q="1/2").distribution(exact=True).save("law.mpa")
+    >>> law = mpa.load("law.mpa")
+    >>> law.q, law["12."]
+    (Fraction(1, 2), Fraction(5, 27))
     """
     name, budget = os.fspath(path), Budget(max_memory, math.inf)
     with open(name, "rb") as file:

@@ -44,12 +44,23 @@ class Row(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, repr=False)
 class CrossCheck(display.Tabular):
-    """The result of a model's `cross_check`.
+    """The result of a model's `cross_check`. It prints as a table, and is true if it is `ok`.
 
     Attributes
     ----------
+    title : str
+        The model that was checked.
     rows : tuple
-        For each method and sampler: name, status, note, value, tolerance and seconds.
+        A named tuple for each method and sampler, with `name`, `status`, `note`, `value`,
+        `tolerance` and `seconds`. The status is "reference", "ok", "FAILED" or "skipped". For a
+        method, the value is its largest relative difference from the reference, and must not exceed
+        the tolerance. For a sampler it is a p-value, and must not fall below it.
+
+    Examples
+    --------
+    >>> check = mpa.Ring([1, 1], sites=3, q=0.3).cross_check(rng=0, quiet=True)
+    >>> check.ok, check.rows[0].name, check.rows[0].status
+    (True, 'transfer', 'reference')
     """
 
     title: str
