@@ -160,6 +160,7 @@ def test_a_missing_docstring_is_noticed():
 def test_docstrings(tmp_path, monkeypatch):
     """The examples of public objects see only `mpa`. The others see their module too."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPA_COMPILE", "auto")  # as for a user
     found = pkgutil.walk_packages(mpa.__path__, "mpa.")
     modules = [importlib.import_module(each.name) for each in found if "__main__" not in each.name]
     public = {each.__doc__: name for name, each in (NAMES | CALLS | {"mpa": mpa}).items()}

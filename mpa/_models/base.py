@@ -237,8 +237,8 @@ class Model(ABC):
         lattice = self._lattice
         first = lattice.site(start, "start")
         single = _is_single(distance)
-        given = [distance] if single else _listed(distance, "distance")
-        cost = self._table_cost(_length(given), 2, exact)
+        given = [distance] if single else listed_distances(distance, "distance")
+        cost = self._table_cost(count_distances(given), 2, exact)
         budget.require(cost, "This correlation", "ask for less at a time")
         distances = lattice.distances(int(start), given, "distance" if single else "each distance")
         law = self._table_law(exact, budget, executor)
@@ -259,8 +259,8 @@ class Model(ABC):
         lattice = self._lattice
         first = lattice.site(start, "start")
         seen = lattice.plain_label(label)
-        given = _listed(distances, "distances")
-        cost = self._table_cost(_length(given), 1, exact)
+        given = listed_distances(distances, "distances")
+        cost = self._table_cost(count_distances(given), 1, exact)
         budget.require(cost, "This profile", "ask for less at a time")
         plain = lattice.distances(int(start), given, "each distance")
         law = self._table_law(exact, budget, executor)
@@ -295,14 +295,14 @@ def _is_single(distance: Any) -> bool:
     return getattr(distance, "ndim", 1) == 0
 
 
-def _listed(distances: Any, name: str) -> Sequence[Any]:
+def listed_distances(distances: Any, name: str) -> Sequence[Any]:
     """A range stays a range, since it may be too long to write out."""
     if isinstance(distances, range):
         return distances
     return inputs.sequence(distances, name, "[1, 2, 5]")
 
 
-def _length(distances: Sequence[Any]) -> int:
+def count_distances(distances: Sequence[Any]) -> int:
     """The number of distances, also for a range so long that len() overflows."""
     if isinstance(distances, range):
         return max(0, -((distances.start - distances.stop) // distances.step))

@@ -50,16 +50,13 @@ class Convoys:
 
     Parameters
     ----------
-    q
-        A finite number ≥ 0, or text such as "1/3". For q > 1 the line is that at 1/q, reflected.
-
-    Notes
-    -----
-    With `exact=True` a method returns fractions. `max_memory` and `max_seconds` are as for `Ring`.
+    q : number
+        The asymmetry: a finite number ≥ 0, or text such as "1/3". For q > 1 the process is that at
+        1/q, reflected.
 
     Examples
     --------
-    >>> Convoys(q=0.4).order_probabilities()
+    >>> mpa.Convoys(q=0.4).order_probabilities()
     Order(less=0.5, equal=0.1, greater=0.4)
     """
 
@@ -117,10 +114,12 @@ class Convoys:
 
         Parameters
         ----------
-        values
+        values : sequence of numbers
             Numbers from 0 to 1.
-        sites
-            Distinct whole numbers, one for each value. The default is 0, 1, 2, ...
+        sites : sequence of int, optional
+            Distinct sites, one for each value. The default is 0, 1, 2 and so on.
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
 
         Returns
         -------
@@ -129,7 +128,7 @@ class Convoys:
 
         Examples
         --------
-        >>> Convoys(q=0.4).cdf([0.75, 0.2, 0.45], exact=True)
+        >>> mpa.Convoys(q=0.4).cdf([0.75, 0.2, 0.45], exact=True)
         Fraction(2241, 40000)
         """
         exact = self._exact(exact)
@@ -159,6 +158,13 @@ class Convoys:
     ) -> dict[_Pattern, Any]:
         """The probability of each order of so many consecutive speeds, ties included.
 
+        Parameters
+        ----------
+        width : int
+            The number of consecutive sites.
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
         Returns
         -------
         dict
@@ -167,7 +173,7 @@ class Convoys:
 
         Examples
         --------
-        >>> Convoys(q=0.4).patterns(2)
+        >>> mpa.Convoys(q=0.4).patterns(2)
         {(1, 1): 0.1, (1, 2): 0.5, (2, 1): 0.4}
         """
         number = Fraction if self._exact(exact) else float
@@ -194,12 +200,14 @@ class Convoys:
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> float | Fraction:
-        """The density of (W_0, W_1, ...) at these values, among the points with the same ties.
+        """The density of consecutive speeds at these values, among the points with the same ties.
 
         Parameters
         ----------
-        values
-            Numbers from 0 to 1. Equal numbers are a tie.
+        values : sequence of numbers
+            The values of W_0, W_1 and so on, from 0 to 1. Equal numbers are a tie.
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
 
         Returns
         -------
@@ -208,7 +216,8 @@ class Convoys:
 
         Examples
         --------
-        >>> Convoys(q=0.4).joint_density([0.9, 0.3]), Convoys(q=0.4).joint_density([0.3, 0.3])
+        >>> speeds = mpa.Convoys(q=0.4)
+        >>> speeds.joint_density([0.9, 0.3]), speeds.joint_density([0.3, 0.3])
         (1.12, 0.126)
         """
         exact = self._exact(exact)
@@ -249,14 +258,23 @@ class Convoys:
         For neighbours it is f of Martin's equation (1.9). The diagonal has a mass of its own, which
         `diagonal_density` gives.
 
+        Parameters
+        ----------
+        x, y : float, Fraction or array
+            The values of W_0 and of W_distance, from 0 to 1.
+        distance : int, default 1
+            The second site. It may be negative.
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
         Returns
         -------
-        float, Fraction or ndarray
-            Arrays broadcast. Floats are good to an absolute 1e-12.
+        float, Fraction or numpy.ndarray
+            It has the shape to which x and y broadcast. Floats are good to an absolute 1e-12.
 
         Examples
         --------
-        >>> Convoys(q=0).density(0.75, 0.25, distance=2, exact=True)
+        >>> mpa.Convoys(q=0).density(0.75, 0.25, distance=2, exact=True)
         Fraction(17, 16)
         """
         exact = self._exact(exact)
@@ -300,14 +318,23 @@ class Convoys:
 
         For neighbours it is (1 − q) x (1 − x), Martin's equation (1.10).
 
+        Parameters
+        ----------
+        x : float, Fraction or array
+            The common value, from 0 to 1.
+        distance : int, default 1
+            The second site. It may be negative.
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
         Returns
         -------
-        float, Fraction or ndarray
+        float, Fraction or numpy.ndarray
             It has the shape of x. Floats are good to an absolute 1e-13.
 
         Examples
         --------
-        >>> Convoys(q=0).diagonal_density(0.5, distance=2, exact=True)
+        >>> mpa.Convoys(q=0).diagonal_density(0.5, distance=2, exact=True)
         Fraction(3, 16)
         """
         exact = self._exact(exact)
@@ -340,14 +367,22 @@ class Convoys:
 
         For neighbours and q ≤ 1 they are 1/2, (1 − q)/6 and (2 + q)/6, Martin's equation (1.11).
 
+        Parameters
+        ----------
+        distance : int, default 1
+            The second site. It may be negative.
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
         Returns
         -------
-        Order
-            With the fields `less`, `equal` and `greater`. Floats are good to an absolute 1e-13.
+        less, equal, greater : float or Fraction
+            The three chances, as the fields of a named tuple `Order`. Floats are good to an
+            absolute 1e-13.
 
         Examples
         --------
-        >>> Convoys(q="1/2").order_probabilities(distance=2, exact=True).equal
+        >>> mpa.Convoys(q="1/2").order_probabilities(distance=2, exact=True).equal
         Fraction(19, 240)
         """
         number = Fraction if self._exact(exact) else float
@@ -372,19 +407,21 @@ class Convoys:
 
         Parameters
         ----------
-        length
+        length : int
             The number of sites.
-        label
+        label : number, optional
             The value of W_0 to condition on. By default W_0 is uniform.
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
 
         Returns
         -------
-        ndarray
+        numpy.ndarray
             The entry k is the probability of k members, for k = 0..length, to an absolute 1e-13.
 
         Examples
         --------
-        >>> Convoys(q=0).size_law(2, label=0.5).tolist()
+        >>> mpa.Convoys(q=0).size_law(2, label=0.5).tolist()
         [0.625, 0.3125, 0.0625]
         """
         exact = self._exact(exact)
@@ -424,10 +461,32 @@ class Convoys:
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Convoy[float] | Convoy[Floats]:
-        """The convoy of site 0 on the sites 1..length, by the walk of Martin's Proposition 6.4.
+        """Draw the convoy of site 0, by the walk of Martin's Proposition 6.4.
 
-        `members` has the shape (length,), or (size, length) for independent convoys. W_0 is
-        uniform, unless `label` fixes it.
+        Parameters
+        ----------
+        length : int
+            The convoy is followed on the sites 1..length.
+        size : int, optional
+            The number of independent convoys. The default is a single one.
+        label : float, optional
+            The value of W_0, from 0 to 1. By default it is drawn uniformly.
+        rng, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        label : float or numpy.ndarray
+            W_0, or with a size an array of shape (size,). The two results are the fields of a named
+            tuple `Convoy`.
+        members : numpy.ndarray of bool
+            The entry i − 1 says whether W_i = W_0. The shape is (length,), or (size, length).
+
+        Examples
+        --------
+        >>> convoy = mpa.Convoys(q=0.4).sample(100, size=3, rng=0, label=0.5)
+        >>> convoy.label, convoy.members.shape
+        (array([0.5, 0.5, 0.5]), (3, 100))
         """
         length = inputs.whole(length, "length")
         generator = inputs.random_generator(rng)

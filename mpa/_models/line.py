@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
 from fractions import Fraction
 from functools import cached_property
 from typing import Literal, overload
@@ -10,7 +11,7 @@ import numpy as np
 
 from mpa._lines import queue_length, shock, tandem, two_types
 from mpa._lines.line_law import LineLaw
-from mpa._models.base import Model, _length, _listed
+from mpa._models.base import Model, count_distances, listed_distances
 from mpa._numbers.arrays import Array
 from mpa._reading import inputs, words
 from mpa._reading.inputs import Number, Parameter, Seed, Whole, Wholes
@@ -25,15 +26,18 @@ _NO_LIMIT = 2**62  # to the number of sites that a label can hold
 
 
 class Line(Model):
-    """The ergodic, translation-invariant stationary law of the multi-type ASEP on the integers.
+    """The multi-type ASEP on the integers, in its stationary law with given densities.
+
+    This law is ergodic and invariant under translation. As on a `Ring`, neighbours (a, b) swap at
+    rate 1 if a > b and at rate q if a < b, so type 1 drifts left if q < 1.
 
     Parameters
     ----------
-    densities
-        Those of the types 1..N; the rest are holes, with the label N+1. Floats such as [1/3] * 3,
+    densities : sequence of numbers
+        Those of the types 1..N; the rest are holes, with the label N+1. Floats such as `[1/3] * 3`,
         whose sum misses 1 by rounding alone, are taken to add up to 1.
-    q
-        A finite number ≥ 0, or text such as "1/3".
+    q : number
+        The asymmetry: a finite number ≥ 0, or text such as "1/3".
 
     Notes
     -----
@@ -42,7 +46,7 @@ class Line(Model):
 
     Examples
     --------
-    >>> line = Line(["1/5", "3/10"], q="2/5")
+    >>> line = mpa.Line(["1/5", "3/10"], q="2/5")
     >>> line.probability([2, 1], exact=True)
     Fraction(21, 500)
     >>> line.correlation([1, 100]).shape
@@ -68,7 +72,7 @@ class Line(Model):
 
     @property
     def densities(self) -> tuple[float | Fraction, ...]:
-        """Those of the types 1..N, as they were given."""
+        """The densities of the types 1..N, as they were given."""
         return tuple(each.shown for each in self._given)
 
     @cached_property
@@ -107,9 +111,25 @@ class Line(Model):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> float | Fraction:
-        """The probability of this word on consecutive sites, as a float or a fraction.
+        """The probability of a word on consecutive sites.
 
-        Nothing is truncated. The float is within `error_bound(word)` of the exact value.
+        Parameters
+        ----------
+        word : word
+            The labels, from left to right.
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        float or Fraction
+            Nothing is truncated. The relative error of a float is at most `error_bound(word)`,
+            which is 1e-15 for each site.
+
+        Examples
+        --------
+        >>> mpa.Line([0.2, 0.3], q=0.4).probability("21", exact=True)
+        Fraction(21, 500)
         """
         labels = self._lattice.pattern(word, None)
         law = self._local_law(self._exact(bool(exact)), Budget(max_memory, max_seconds))
@@ -118,9 +138,22 @@ class Line(Model):
         return law.pattern(labels, relative=True)
 
     def error_bound(self, word: Word) -> float:
-        """A bound on the relative error of `probability(word)`, unless that is below 1e-280.
+        """A bound on the relative error of the float that `probability` gives for a word.
 
-        All terms are positive, and each site adds fewer than nine roundings.
+        Parameters
+        ----------
+        word : word
+            The labels. Only their number matters.
+
+        Returns
+        -------
+        float
+            1e-15 for each site. The bound holds unless the probability is below 1e-280.
+
+        Examples
+        --------
+        >>> mpa.Line([0.2, 0.3], q=0.4).error_bound("21")
+        2e-15
         """
         return two_types.SITE_ERROR * max(1, len(words.read_one(word)))
 
@@ -130,6 +163,7 @@ class Line(Model):
         distances: Wholes,
         *,
         exact: bool = False,
+        executor: Executor | None = None,
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Array:
@@ -137,36 +171,44 @@ class Line(Model):
 
         Parameters
         ----------
-        label
-            The label at site 0. Its density must be positive.
-        distances
+        label : int or str
+            The type on site 0, or a hole as it is written in a word. Its density must be positive.
+        distances : sequence of int
             Whole numbers of either sign.
+        exact, executor, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
 
         Returns
         -------
-        ndarray
-            R[n, b−1] = P(η_d = b | η_0 = label) for the n-th distance d, to an absolute 1e-12. It
-            has a last column for the holes only if the line has holes.
+        numpy.ndarray
+            R[n, b−1] = P(η_d = b given η_0 = label) for the n-th distance d, to an absolute 1e-12.
+            It has N columns, and one more for the holes if the line has holes.
 
         Examples
         --------
-        >>> Line([0.25, 0.25], q=0.2).profile(2, [-1, 1]).round(4).tolist()
+        >>> mpa.Line([0.25, 0.25], q=0.2).profile(2, [-1, 1]).round(4).tolist()
         [[0.25, 0.35, 0.4], [0.15, 0.35, 0.5]]
         """
-        return self._profile(label, 0, distances, exact, Budget(max_memory, max_seconds))
+        budget = Budget(max_memory, max_seconds)
+        return self._profile(label, 0, distances, exact, budget, executor)
 
     def currents(self, *, exact: bool = False) -> Array:
         """The mean net number of particles that cross a bond to the right in unit time.
 
+        Parameters
+        ----------
+        exact : optional
+            A shared keyword; see `help(mpa)`.
+
         Returns
         -------
-        ndarray
+        numpy.ndarray
             One entry for each type 1..N. If the types up to n have the density u, they together
             carry (q − 1) u (1 − u).
 
         Examples
         --------
-        >>> Line([0.25, 0.25], q=0.2).currents().tolist()
+        >>> mpa.Line([0.25, 0.25], q=0.2).currents().tolist()
         [-0.15, -0.05]
         """
         kind = object if self._exact(exact) else float
@@ -190,17 +232,19 @@ class Line(Model):
 
         Parameters
         ----------
-        distances
+        distances : sequence of int
             From the marker, as whole numbers of either sign.
+        exact, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
 
         Returns
         -------
-        ndarray
+        numpy.ndarray
             The density of particles at each distance, to an absolute 1e-13. It is 0 at the marker.
 
         Examples
         --------
-        >>> Line([0.25, 0.25], q=0.2).shock([-500, 0, 1, 2, 500]).round(6).tolist()
+        >>> mpa.Line([0.25, 0.25], q=0.2).shock([-500, 0, 1, 2, 500]).round(6).tolist()
         [0.5, 0.0, 0.208333, 0.217742, 0.25]
         """
         exact = self._exact(exact)
@@ -210,8 +254,8 @@ class Line(Model):
                 "a shock needs densities of two types, of which the second is positive; for one "
                 f"between the densities a < b use Line([a, b - a], q=...), not {self!r}"
             )
-        given = _listed(distances, "distances")
-        cost = self._table_cost(_length(given), 2, exact)
+        given = listed_distances(distances, "distances")
+        cost = self._table_cost(count_distances(given), 2, exact)
         budget.require(cost, "This shock", "ask for less at a time")
         plain = self._lattice.distances(0, given, "each distance")
         lam, mu = itertools.accumulate(self._densities[:2])
@@ -220,10 +264,29 @@ class Line(Model):
     def queue_lengths(
         self, queue: Whole = 1, *, max_memory: float | None = None, max_seconds: float | None = None
     ) -> Array:
-        """π_0, π_1, ... of Martin's equation (6.5), as far as leaves out less than 1e-16.
+        """The stationary law of the number of customers in one of the queues that build the line.
 
-        This is the law of the number of customers in queue n = 1..N−1, whose arrivals have the rate
-        λ_1 + ... + λ_n and services λ_1 + ... + λ_(n+1). For q > 1 it is that at 1/q.
+        This is π of Martin's equation (6.5). With λ_n for the density of type n, queue n has
+        arrivals at the rate λ_1 + ... + λ_n and services at the rate λ_1 + ... + λ_(n+1). For q > 1
+        the law is that at 1/q.
+
+        Parameters
+        ----------
+        queue : int, default 1
+            The number n of the queue, from 1 to N−1.
+        max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The entry k is the probability of k customers. The array ends where the lengths that are
+            left out have a chance below 1e-16.
+
+        Examples
+        --------
+        >>> mpa.Line([0.2, 0.3], q=0).queue_lengths()[:3].round(6)
+        array([0.75    , 0.1875  , 0.046875])
         """
         queue = inputs.whole(queue, "queue", 1)
         if queue >= len(self._given):
@@ -245,10 +308,26 @@ class Line(Model):
         max_memory: float | None = None,
         max_seconds: float | None = None,
     ) -> Array:
-        """The labels of `length` consecutive sites.
+        """Draw the labels of consecutive sites from the stationary law.
 
-        With up to two types the window is exact. With more it is within 1e-12 of the stationary
-        law in total variation, by a burn-in that grows like 1/λ² for a rare type.
+        Parameters
+        ----------
+        length : int
+            The number of sites.
+        rng, max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The labels, of shape (length,), with N+1 for a hole. With up to two types they have the
+            exact law. With more they are within 1e-12 of it in total variation, by a burn-in that
+            grows like 1/λ² for a type of small density λ.
+
+        Examples
+        --------
+        >>> mpa.Line([0.2, 0.3], q=0.4).sample(1000, rng=0).shape
+        (1000,)
         """
         length = inputs.whole(length, "length")
         generator = inputs.random_generator(rng)

@@ -30,6 +30,12 @@ class RationalMarginal:
     ----------
     numerator, denominator : list of int
         The coefficients, lowest degree first.
+
+    Examples
+    --------
+    >>> g = mpa.rational_marginal([2, 1], counts=[1] * 4)
+    >>> g.numerator, g.denominator
+    ([1, 3], [24, 24])
     """
 
     _up_to_one = False  # whether the formula holds only for q ≤ 1
@@ -45,7 +51,23 @@ class RationalMarginal:
     @overload
     def __call__(self, q: Number) -> float | Fraction: ...
     def __call__(self, q: Number) -> float | Fraction:
-        """The value at q: a correctly rounded float for a float, or else a fraction."""
+        """The value at one q.
+
+        Parameters
+        ----------
+        q : number
+            Any value ≥ 0, or for the formula of a pattern one from 0 to 1.
+
+        Returns
+        -------
+        float or Fraction
+            A correctly rounded float if q is a float, and otherwise a fraction.
+
+        Examples
+        --------
+        >>> mpa.rational_marginal([2, 1], counts=[1] * 4)("1/2")
+        Fraction(5, 72)
+        """
         from flint import fmpz_poly
 
         read = inputs.parameter(q, "q")
@@ -77,12 +99,35 @@ class RationalMarginal:
         return f"<RationalMarginal: {shorten(str(self), 200)}{domain}>"
 
     def to_latex(self) -> str:
-        """The fraction, with its denominator in cyclotomic factors."""
+        """Write the formula in LaTeX.
+
+        Returns
+        -------
+        str
+            The fraction without dollar signs. Its denominator is in irreducible factors, which are
+            cyclotomic polynomials.
+
+        Examples
+        --------
+        >>> print(mpa.rational_marginal([2, 1], counts=[1] * 4).to_latex())
+        \\frac{1 + 3q}{24 (1 + q)}
+        """
         top, bottom = self._texts(latex=True)
         return top if self.denominator == [1] else rf"\frac{{{top}}}{{{bottom}}}"
 
     def to_sympy(self) -> Any:
-        """An expression in the SymPy symbol `q`."""
+        """Convert the formula to SymPy. This needs the extra `sympy`.
+
+        Returns
+        -------
+        sympy.Expr
+            An expression in the symbol `q`.
+
+        Examples
+        --------
+        >>> mpa.rational_marginal([2, 1], counts=[1] * 4).to_sympy()
+        (3*q + 1)/(24*(q + 1))
+        """
         factors = polynomials.cyclotomic_factors(self.denominator)
         return polynomials.sympy_quotient(self.numerator, *factors)
 
@@ -103,13 +148,29 @@ def rational_marginal(
     max_memory: float | None = None,
     max_seconds: float | None = None,
 ) -> RationalMarginal:
-    """The probability of these labels on consecutive sites, as a function of q.
+    """The probability of a word on consecutive sites of a ring, as an exact function of q.
 
-    `counts` and `sites` are those of `Ring`.
+    The ring may be far too large for `rational_functions`.
+
+    Parameters
+    ----------
+    word : word
+        The labels of the sites, from left to right.
+    counts : sequence of int
+        The number of particles of each type 1..N.
+    sites : int, optional
+        The length L of the ring. The default, `sum(counts)`, leaves no holes.
+    max_memory, max_seconds : optional
+        Shared keywords; see `help(mpa)`.
+
+    Returns
+    -------
+    RationalMarginal
+        A quotient of polynomials in lowest terms. Call it for its value at any q ≥ 0.
 
     Examples
     --------
-    >>> print(rational_marginal([2, 1], counts=[1] * 4))
+    >>> print(mpa.rational_marginal([2, 1], counts=[1] * 4))
     (1 + 3q) / (24 (1 + q))
     """
     frame = Frame.of(counts, sites)
@@ -128,8 +189,10 @@ def rational_pattern(
 
     Parameters
     ----------
-    pattern
+    pattern : sequence of int or str
         Ranks from 1 up, of which only the order matters: [1, 2, 1] is the event W_0 = W_2 < W_1.
+    max_memory, max_seconds : optional
+        Shared keywords; see `help(mpa)`.
 
     Returns
     -------
@@ -139,7 +202,7 @@ def rational_pattern(
 
     Examples
     --------
-    >>> print(rational_pattern([1, 2, 1]))
+    >>> print(mpa.rational_pattern([1, 2, 1]))
     (3 - q - 2q^2) / 60
     """
     ranks = arguments.pattern(pattern)
