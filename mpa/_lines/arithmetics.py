@@ -18,7 +18,7 @@ import numpy as np
 from mpa._numbers import scalars
 from mpa._numbers.arithmetic import precise, to_decimal
 from mpa._numbers.arrays import Array, Floats
-from mpa._runtime import timings, timings_line
+from mpa._runtime import timings
 
 _SPLITTER = 2.0**27 + 1
 _PAIRS_STEP_ERROR = Fraction(2, 10**21)  # of one step, for rounding and for the levels left out
@@ -129,7 +129,7 @@ class Arithmetic:
 
     def entry_seconds(self, bits: float) -> float:
         """The time for one level in one step, if an exact entry would have so many bits."""
-        return timings_line.WALK_DECIMAL * max(1, self.digits / 60) ** 1.5
+        return timings.WALK_DECIMAL * max(1, self.digits / 60) ** 1.5
 
     def entry_bytes(self, bits: float) -> float:
         return 4 * (timings.FRACTION_BYTES + self.digits)
@@ -170,13 +170,13 @@ class PlainFloats(Arithmetic):
         return 2 * timings.ARRAY_ENTRY
 
     def entry_bytes(self, bits: float) -> float:
-        return timings_line.WALK_BYTES / 4
+        return timings.WALK_BYTES / 4
 
 
 class PairsOfFloats(Arithmetic):
     """Arrays of the class `Long`."""
 
-    call_seconds = timings_line.WALK_CALLS
+    call_seconds = timings.WALK_CALLS
 
     def pack(self, values: Iterable[Any]) -> Long:
         given = list(values)
@@ -195,10 +195,10 @@ class PairsOfFloats(Arithmetic):
         return np.asarray(np.abs(array.head + array.tail))
 
     def entry_seconds(self, bits: float) -> float:
-        return timings_line.WALK_ENTRY
+        return timings.WALK_ENTRY
 
     def entry_bytes(self, bits: float) -> float:
-        return timings_line.WALK_BYTES
+        return timings.WALK_BYTES
 
 
 def choose(exact: bool, steps: int, tolerance: Fraction) -> Arithmetic:

@@ -24,7 +24,7 @@ from typing import Any, TypeAlias
 
 from mpa._lines import cylinders, exchange
 from mpa._numbers import scalars
-from mpa._runtime import deadline, timings_line
+from mpa._runtime import deadline, timings
 from mpa._runtime.budget import OUT_OF_REACH, Cost
 from mpa._runtime.workers import Workers
 
@@ -181,9 +181,9 @@ def cost(every: Iterable[dict[int, Fraction]], q: Fraction) -> Cost:
         bits = span * cylinders.length_in_bits(thresholds)
         bits += span**2 * cylinders.length_in_bits([q]) // 4
         product = scalars.product_seconds(bits, exact=True)
-        seconds += passes * (timings_line.EVENT_STATE + len(thresholds) * product)
-        seconds += len(thresholds) ** 3 * timings_line.EXCHANGE_CALL
-        memory = max(memory, monomials * (timings_line.EVENT_BYTES + 2 * bits))
+        seconds += passes * (timings.EVENT_STATE + len(thresholds) * product)
+        seconds += len(thresholds) ** 3 * timings.EXCHANGE_CALL
+        memory = max(memory, monomials * (timings.EVENT_BYTES + 2 * bits))
     return Cost(seconds, memory)
 
 

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from mpa._numbers import scalars
-from mpa._runtime import deadline, timings_line
+from mpa._runtime import deadline, timings
 from mpa._runtime.budget import Cost, magnitude
 from mpa._runtime.workers import Workers
 
@@ -157,9 +157,9 @@ def rearranged_cost(word: Sequence[int], terms: Callable[[int, int], float], bit
 
 def polynomial_cost(calls: float, work: float, largest: float, bits: float) -> Cost:
     """Of so many exchanges, with `work` terms in all and `largest` in one polynomial."""
-    term = timings_line.EXCHANGE_TERM + bits * timings_line.EXCHANGE_BIT
-    seconds = calls * timings_line.EXCHANGE_CALL + work * term
-    return Cost(seconds, largest * (timings_line.EXCHANGE_BYTES + bits))
+    term = timings.EXCHANGE_TERM + bits * timings.EXCHANGE_BIT
+    seconds = calls * timings.EXCHANGE_CALL + work * term
+    return Cost(seconds, largest * (timings.EXCHANGE_BYTES + bits))
 
 
 def most_swaps(word: Sequence[int]) -> int:

@@ -16,7 +16,7 @@ import numpy as np
 from mpa._lines import arithmetics, tandem, walk
 from mpa._lines.arithmetics import Arithmetic
 from mpa._numbers.arrays import Array
-from mpa._runtime import spelling, timings_line
+from mpa._runtime import spelling, timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.workers import Workers
 
@@ -122,8 +122,8 @@ class Pairs(NamedTuple):
         """The part of the cost that is known before any walk is planned."""
         entries = len(self.distances) * (len(self.first) + 1) * (len(self.second) + 1)
         planning = len(self._edges(self.first)) * len(self._edges(self.second))
-        seconds = entries * timings_line.PAIR_ENTRY + planning * 2 * timings_line.WALK_CALLS
-        return Cost(seconds, (entries + planning) * 2 * timings_line.WALK_BYTES)
+        seconds = entries * timings.LINE_PAIR + planning * 2 * timings.WALK_CALLS
+        return Cost(seconds, (entries + planning) * 2 * timings.WALK_BYTES)
 
     def cost(self) -> Cost:
         """Of `table`."""

@@ -22,7 +22,7 @@ from mpa._lines import arithmetics, pairs, walk
 from mpa._numbers import q_numbers
 from mpa._numbers.arrays import Array
 from mpa._numbers.portable import log_fraction
-from mpa._runtime import timings_line
+from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.workers import Workers
 
@@ -84,8 +84,8 @@ class Side(NamedTuple):
         size = walk.counting_size(lam, mu, q, self._likely_steps, self._most, exact)
         counting = size.cost(self._arithmetic)
         returns = self._returns.cost
-        seconds = 2 * counting.seconds + returns.seconds + len(distances) * timings_line.PAIR_ENTRY
-        held = len(distances) * (timings_line.WALK_BYTES + size.bits / 2)
+        seconds = 2 * counting.seconds + returns.seconds + len(distances) * timings.LINE_PAIR
+        held = len(distances) * (timings.WALK_BYTES + size.bits / 2)
         return Cost(seconds, max(counting.memory, returns.memory) + held)
 
     def densities(self) -> Array:

@@ -16,7 +16,7 @@ from mpa._numbers.arrays import Array
 from mpa._reading import inputs, words
 from mpa._reading.inputs import Number, Parameter, Seed, Whole, Wholes
 from mpa._reading.words import Label, Word
-from mpa._runtime import timings, timings_line
+from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._states.lattice import Lattice
 from mpa._states.system import counts_text
@@ -335,7 +335,7 @@ class Line(Model):
         inner = self._thresholds[1:-1]
         q = self._plain_q
         size = min(length, 10**300)
-        planning = 0 if q == 1 else len(inner) ** 2 * timings_line.SETTLING_TIME
+        planning = 0 if q == 1 else len(inner) ** 2 * timings.SETTLING
         least = Cost(size * 2 * timings.FRESH_ENTRY + planning, 24.0 * size)
         budget.require(least, f"A window of {length:,} sites", "take a shorter one")
         if q == 1 or not inner:

@@ -20,7 +20,7 @@ from mpa._lines import arithmetics, pairs, walk
 from mpa._lines.arithmetics import Arithmetic
 from mpa._lines.walk import Chances, Queue
 from mpa._numbers.arrays import Array
-from mpa._runtime import timings_line
+from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.workers import Workers, spans
 
@@ -116,7 +116,7 @@ class _Job(NamedTuple):
         size = self._size(points)
         batch = max(1, min(count, int(_ENTRIES / size.levels)))
         each = size._replace(rows=batch).cost(arithmetic)
-        seconds = products * (count / batch * each.seconds + count * timings_line.PAIR_ENTRY)
+        seconds = products * (count / batch * each.seconds + count * timings.LINE_PAIR)
         cost = Cost(seconds, products * each.memory + count * size.bits)
         budget.require(
             cost, "This density", f"use fewer points, or {pairs.remedy(arithmetic.exact)}"
