@@ -17,6 +17,13 @@ A model has N types of particle, of which type 1 is the strongest. The *label* Î
 type on it, or N+1 for a hole. Sites count from 0, and a ring or segment has L of them. A ring has
 k_n particles of type n, and K_n = k_1 + ... + k_n.
 
+Two neighbours swap at rate 1 if that moves the stronger one along the *drift*, and otherwise at
+rate q, the *asymmetry*. The drift is to the left, except on a `Segment`, where you choose it.
+
+On a ring, the probability of a configuration is proportional to a *trace*: that of a product with
+one matrix for each site. These matrices are infinite, and are built from copies of the three
+matrices of `oscillator`. To *truncate* them is to keep only the first `dim` levels of each copy.
+
 In an array of results, the label a has the index a âˆ’ 1. An axis of labels has a last place for the
 holes only if the model has holes.
 
@@ -80,7 +87,8 @@ Shared keywords
 `discipline` : {"standard", "alternative"}, default "standard"
     The rule of the queues. In the standard one, a customer who arrives at a free service must take
     it. In the alternative one, of Martin's Section 7, the customer may refuse it like any other.
-    With "alternative", "auto" takes the method "queues". Site weights allow only "standard".
+    That both give the same law is a conjecture of that paper. With "alternative", "auto" takes the
+    method "queues". Site weights allow only "standard".
 
 `rng` : int or numpy.random.Generator, optional
     A seed, or anything else that `numpy.random.default_rng` takes. The same seed gives the same

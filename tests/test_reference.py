@@ -43,6 +43,12 @@ MEMBERS = {
 CALLS = {name: each for name, each in (NAMES | MEMBERS).items() if inspect.isfunction(each)}
 
 
+@pytest.fixture(autouse=True)
+def compiled(monkeypatch):
+    """Small jobs are not compiled here, just as they are not for a user."""
+    monkeypatch.setenv("MPA_COMPILE", "auto")
+
+
 def sections(docstring):
     """The text under each title. What comes before the first has the title "Summary"."""
     parts = re.split(r"^(\w[\w ]*)\n-{3,}\n", inspect.cleandoc(docstring or ""), flags=re.MULTILINE)
@@ -160,7 +166,6 @@ def test_a_missing_docstring_is_noticed():
 def test_docstrings(tmp_path, monkeypatch):
     """The examples of public objects see only `mpa`. The others see their module too."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("MPA_COMPILE", "auto")  # as for a user
     found = pkgutil.walk_packages(mpa.__path__, "mpa.")
     modules = [importlib.import_module(each.name) for each in found if "__main__" not in each.name]
     public = {each.__doc__: name for name, each in (NAMES | CALLS | {"mpa": mpa}).items()}

@@ -66,7 +66,7 @@ class Segment(FiniteModel):
 
     Examples
     --------
-    >>> segment = mpa.Segment(2, q="1/3", alpha="1/2", beta="1/4", gamma="1/10", delta="1/5")
+    >>> segment = mpa.Segment(2, q="1/3", alpha=0.5, beta=0.25, gamma=0.1, delta=0.2)
     >>> segment.probability("10", exact=True)
     Fraction(365, 1896)
     """
