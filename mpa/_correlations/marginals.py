@@ -128,7 +128,10 @@ def _table_routes(job: Job, width: int) -> list[Route]:
         cost = uniform.table_cost(ring, width, exact)
         return [Route(cost, lambda: uniform.table(ring, width, exact))]
     routes = [
-        Route(costs.of_table(ring, width, exact), lambda: tables.table(ring, width, exact)),
+        Route(
+            costs.of_table(ring, width, exact),
+            lambda: tables.table(ring, width, exact, executor=job.executor),
+        ),
         merging.enumerated_table(job, width),
     ]
     if ring.types == 2:

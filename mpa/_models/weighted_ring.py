@@ -16,6 +16,7 @@ from mpa._reading.inputs import Number, Whole, Wholes
 from mpa._reading.words import Label, Vector, Words
 from mpa._runtime import spelling
 from mpa._runtime.budget import Budget
+from mpa._runtime.workers import check_executor
 from mpa._solvers.job import LEAST_ACCURATE, Job
 from mpa._states.system import Frame, counts_text
 
@@ -131,8 +132,13 @@ class WeightedRing(RingBase):
         return self._profile(label, start, range(self.sites), exact, budget, executor)
 
     def _local_law(self, exact: bool, budget: Budget) -> WeightedLaw:
+        return self._table_law(exact, budget, None)
+
+    def _table_law(self, exact: bool, budget: Budget, executor: Executor | None) -> WeightedLaw:
+        check_executor(executor)
         weights = self._frame.plain_weights
-        return WeightedLaw(Job(self._plain, exact, budget=budget, weights=weights))
+        job = Job(self._plain, exact, executor=executor, budget=budget, weights=weights)
+        return WeightedLaw(job)
 
     def _discipline(self, discipline: str) -> str:
         if super()._discipline(discipline) != "standard":

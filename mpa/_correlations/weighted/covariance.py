@@ -24,7 +24,7 @@ import numpy as np
 from mpa._numbers import q_numbers
 from mpa._numbers.arithmetic import Numbers
 from mpa._numbers.arrays import Array
-from mpa._runtime.workers import Workers
+from mpa._runtime import deadline
 
 Arithmetic: TypeAlias = Literal["floats", "decimals", "integers"]
 
@@ -109,7 +109,7 @@ class Sum:
         small = (j for j in range(most) if whole[self.lower - j] * whole[upper + j] < least)
         return next(small, most - 1) + 1
 
-    def over(self, near: Array, far: Array, workers: Workers) -> Covariances:
+    def over(self, near: Array, far: Array) -> Covariances:
         """The covariances divided by x y, given the polynomials of the two arcs."""
         first, second = self._schur(near), self._schur(far)
         upper_terms, lower_terms = [], []
@@ -127,7 +127,7 @@ class Sum:
             chosen = slice(offsets.start - j, offsets.stop - j)
             upper_terms.append((by_offset * factors[chosen]).sum())
             lower_terms.append((by_offset * factors[::-1][chosen]).sum())
-            workers.advance(0)
+            deadline.check()
         scale = -self.unit * first.scale * second.scale
         return Covariances(scale * self._total(upper_terms), scale * self._total(lower_terms))
 

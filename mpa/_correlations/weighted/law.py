@@ -133,7 +133,7 @@ def _window_routes(job: Job, start: int, width: int) -> list[Route]:
     assert weights is not None
     cost = windows.table_cost(ring, weights, width, job.exact)
     routes = [
-        Route(cost, lambda: windows.table(ring, weights, start, width, job.exact)),
+        Route(cost, lambda: windows.table(ring, weights, start, width, job.exact, job.executor)),
         enumerated.table(job, sites),
         _word_by_word(job, sites),
     ]

@@ -6,9 +6,9 @@ two thresholds, so that covariance is a second difference of those that `covaria
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -19,10 +19,13 @@ from mpa._numbers.arrays import Array
 from mpa._runtime import timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.spelling import call
-from mpa._runtime.workers import Workers
+from mpa._runtime.workers import Workers, spans
 from mpa._solvers.job import Job
 
+_Pair: TypeAlias = tuple[int, int]  # of thresholds
+
 _ALLOWED = 9e-13  # the rounding error of a conditional probability
+_SUMS_IN_A_TASK = 16
 _SAMPLED = 12  # thresholds and distances that an estimate looks at
 
 
@@ -92,7 +95,7 @@ def _thresholds(counts: Sequence[int], labels: range) -> list[int]:
     return [0, *itertools.accumulate(counts)][labels.start : labels.stop + 1]
 
 
-def _pairs(firsts: list[int], seconds: list[int], sites: int) -> set[tuple[int, int]]:
+def _pairs(firsts: list[int], seconds: list[int], sites: int) -> set[_Pair]:
     """The pairs of thresholds, lower one first, whose events are neither certain nor impossible."""
     ordered = {(min(pair), max(pair)) for pair in itertools.product(firsts, seconds)}
     return {(lower, upper) for lower, upper in ordered if lower > 0 and upper < sites}
@@ -105,7 +108,8 @@ def _sweep(request: Request, arithmetic: Arithmetic) -> Iterator[tuple[int, _Joi
     counts, sites = job.ring.counts, job.ring.sites
     rotated = job.weights[request.start :] + job.weights[: request.start]
     first, *others = weights = symmetric.scalars(rotated, job.exact)
-    with Workers("correlation", sites * (3 + len(apart))) as workers:
+    with Workers("correlation", sites * (3 + len(apart)), job.executor) as workers:
+        workers.threads = 1  # decimals and long integers hold the interpreter's lock
         whole = symmetric.extended(symmetric.EMPTY, weights, workers)
         ratios = symmetric.ratios(whole)
         here = np.array(densities.of_site(first, ratios, counts))[request.rows]
@@ -116,8 +120,9 @@ def _sweep(request: Request, arithmetic: Arithmetic) -> Iterator[tuple[int, _Joi
         corners = _Corners(request, whole, "integers" if job.exact else arithmetic)
         nears = symmetric.prefixes(others, [distance - 1 for distance in apart], workers)
         fars = symmetric.suffixes(others, apart, workers)
-        for distance, near, far in zip(apart, nears, fars, strict=True):
-            table = corners.over(near, far, workers) * first * weights[distance]
+        tables = corners.tables(zip(nears, fars, strict=True), workers)
+        for distance, divided in zip(apart, tables, strict=True):
+            table = divided * first * weights[distance]
             there = np.array(densities.of_site(weights[distance], ratios, counts))[request.columns]
             law = np.outer(here, there) + np.diff(np.diff(table, axis=0), axis=1)
             error = 0 if job.exact else _error(table)
@@ -138,17 +143,32 @@ class _Corners:
         ring = request.job.ring
         self.firsts = _thresholds(ring.counts, request.rows)
         self.seconds = _thresholds(ring.counts, request.columns)
-        pairs = _pairs(self.firsts, self.seconds, ring.sites)
-        self.sums = {pair: covariance.Sum(whole, *pair, ring.q, arithmetic) for pair in pairs}
+        pairs = sorted(_pairs(self.firsts, self.seconds, ring.sites))
+        sums = [(pair, covariance.Sum(whole, *pair, ring.q, arithmetic)) for pair in pairs]
+        groups = [dict(sums[start:stop]) for start, stop in spans(len(sums), _SUMS_IN_A_TASK)]
+        self.groups = groups or [{}]
 
-    def over(self, near: Array, far: Array, workers: Workers) -> Array:
-        """As [threshold of the first site, threshold of the second], divided by their weights."""
-        found = {}
-        for (lower, upper), each in self.sums.items():
-            with np.errstate(under="ignore"):
-                found[upper, lower], found[lower, upper] = each.over(near, far, workers)
-        rows = [[found.get((first, second), 0) for second in self.seconds] for first in self.firsts]
-        return np.array(rows, object)
+    def tables(self, arcs: Iterable[tuple[Array, Array]], workers: Workers) -> Iterator[Array]:
+        """A table for the polynomials of each near arc and far arc.
+
+        It is indexed by the thresholds of the two sites, and is divided by their weights.
+        """
+        tasks = ((group, near, far) for near, far in arcs for group in self.groups)
+        found: dict[_Pair, Any] = {}
+        for done, part in enumerate(workers.map(_covariances, tasks), 1):
+            found |= part
+            if done % len(self.groups) == 0:
+                rows = [[found.get((x, y), 0) for y in self.seconds] for x in self.firsts]
+                yield np.array(rows, object)
+
+
+def _covariances(sums: dict[_Pair, covariance.Sum], near: Array, far: Array) -> dict[_Pair, Any]:
+    """One task: some covariances at one distance, by the thresholds of the two sites."""
+    found = {}
+    with precise(), np.errstate(under="ignore"):
+        for (lower, upper), each in sums.items():
+            found[upper, lower], found[lower, upper] = each.over(near, far)
+    return found
 
 
 def cost(request: Request, arithmetic: Arithmetic = "floats") -> Cost:
@@ -182,7 +202,7 @@ class _SumCost(NamedTuple):
 
 
 def _sum_cost(
-    job: Job, pair: tuple[int, int], apart: list[int], arithmetic: Arithmetic, bits: float
+    job: Job, pair: _Pair, apart: list[int], arithmetic: Arithmetic, bits: float
 ) -> _SumCost:
     """Equal weights have the widest tilted laws, so the estimate takes theirs."""
     sites, (lower, upper) = job.ring.sites, pair

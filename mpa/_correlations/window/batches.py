@@ -20,7 +20,7 @@ from mpa._correlations.window.shapes import Shape
 from mpa._numbers import balls
 from mpa._numbers.arrays import Array, Floats, Integers
 from mpa._numbers.portable import log_fraction
-from mpa._runtime import deadline
+from mpa._runtime import blas, deadline
 
 _MOST_CANCELLED = 1000  # the size of all terms of a word, if floats are to sum them
 _LARGEST_FACTOR = 1e40  # so that products neither overflow nor lose anything to underflow
@@ -144,7 +144,8 @@ def in_floats(question: Question, shape: Shape, choices: Integers, given: Rounde
 
     found = np.empty((len(given.orders), len(choices)))
     sizes = np.empty_like(found)
-    with np.errstate(over="ignore", invalid="ignore"):
+    # With more threads, BLAS may sum in another order on another machine of a cluster.
+    with np.errstate(over="ignore", invalid="ignore"), blas.at_most(1):
         for column, (start, stop) in zip(symbols.T, itertools.pairwise(bounds), strict=True):
             terms = event.integers * column[event.symbols]
             least = event.integers * _LEAST_SIZE

@@ -3,12 +3,15 @@
 First the value V of every event goes into a table, with an axis for the threshold of each site.
 Differences along the axes then turn it into the table of words: see (words) in
 docs/derivations/windows.md. The values come from independent tasks, each for one shape and a batch
-of choices of its thresholds.
+of choices of its thresholds. The tasks depend only on what is asked, so the table is the same on
+any executor.
 """
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -61,29 +64,34 @@ def _tasks(question: Question, shape: Shape) -> Iterator[_Task]:
         yield _Task(shape, choices[start:stop], rounded)
 
 
-def _run(question: Question, task: _Task) -> Array:
-    """V[order, choice], with the orders as `batches.orders` lists them."""
-    if task.rounded is not None:
-        return batches.in_floats(question, task.shape, task.choices, task.rounded)
-    if question.exact:
-        return batches.values(question, task.shape, task.choices)
-    return batches.from_balls(question, task.shape, task.choices)
+def _run(
+    question: Question, shape: Shape, choices: Integers, rounded: batches.Rounded | None
+) -> tuple[Shape, Integers, Array]:
+    """A task's shape and choices, and V[order, choice], with the orders of `batches.orders`."""
+    if rounded is not None:
+        values = batches.in_floats(question, shape, choices, rounded)
+    elif question.exact:
+        values = batches.values(question, shape, choices)
+    else:
+        values = batches.from_balls(question, shape, choices)
+    return shape, choices, values
 
 
-def _event_values(question: Question) -> Array:
+def _event_values(question: Question, executor: Executor | None) -> Array:
     """V for all thresholds on all sites."""
     labels = len(question.totals) + 1
     one = scalars.rational(1) if question.exact else 1.0
     table = np.full((labels,) * question.width, one)  # this is right if all sites are free
     every = list(shapes_of(question.width, labels))
     work = sum(math.comb(labels - 1, len(shape)) * _weight(shape) for shape in every)
-    with Workers("window", work) as workers:
-        for shape in every:
-            for task in _tasks(question, shape):
-                thresholds = np.vstack([task.choices.T, np.full(len(task.choices), labels - 1)])
-                orders = batches.orders(shape, question.width)
-                table[tuple(thresholds[orders.T])] = _run(question, task)
-                workers.advance(len(task.choices) * _weight(shape))
+    tasks = (task for shape in every for task in _tasks(question, shape))
+    with Workers("window", work, executor) as workers:
+        workers.threads = 1  # FLINT holds the interpreter's lock
+        for shape, choices, values in workers.map(functools.partial(_run, question), tasks):
+            thresholds = np.vstack([choices.T, np.full(len(choices), labels - 1)])
+            orders = batches.orders(shape, question.width)
+            table[tuple(thresholds[orders.T])] = values
+            workers.advance(len(choices) * _weight(shape))
     return table
 
 
@@ -106,13 +114,19 @@ def _differences(table: Array, q: Any) -> Array:
 
 
 @np.errstate(under="ignore")
-def table(ring: Plain, width: int, exact: bool, sites: Sites | None = None) -> Array:
+def table(
+    ring: Plain,
+    width: int,
+    exact: bool,
+    sites: Sites | None = None,
+    executor: Executor | None = None,
+) -> Array:
     """The law of `width` consecutive sites. Floats have a small absolute error, and so need not be
     zero for a word that the counts rule out."""
     totals = np.cumsum(ring.counts)[:-1]
     q = ring.q if exact else limits.for_floats(ring)
     question = Question(q, totals, width, sites or EqualSites(ring.sites, width), exact)
-    values = _event_values(question)
+    values = _event_values(question, executor)
     if exact:
         return scalars.fractions(_differences(values, scalars.rational(ring.q)))
     return _differences(values, float(ring.q))

@@ -6,6 +6,7 @@ differ: the weights in the window, and quotients of elementary symmetric polynom
 
 import functools
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -86,9 +87,16 @@ def probability(
     return words.probability(ring, labels, exact, WeightedSites.of(weights, start, len(labels)))
 
 
-def table(ring: Plain, weights: Sequence[Fraction], start: int, width: int, exact: bool) -> Array:
+def table(
+    ring: Plain,
+    weights: Sequence[Fraction],
+    start: int,
+    width: int,
+    exact: bool,
+    executor: Executor | None = None,
+) -> Array:
     """The law of `width` consecutive sites from `start` on, with an axis for each."""
-    law = tables.table(ring, width, exact, WeightedSites.of(weights, start, width))
+    law = tables.table(ring, width, exact, WeightedSites.of(weights, start, width), executor)
     return tables.tidied(law, ring)
 
 
