@@ -14,9 +14,18 @@ from mpa._numbers.arithmetic import Numbers
 from mpa._runtime.budget import Budget
 from mpa._runtime.workers import Workers
 from mpa._solvers.job import Job
-from mpa._solvers.transfer import exchange, method, modular, plain, planning, rotation, route, run
-from mpa._states import enumeration, subsets
-from mpa._states.layout import Layout
+from mpa._solvers.transfer import (
+    exchange,
+    listing,
+    method,
+    modular,
+    plain,
+    planning,
+    rotation,
+    route,
+    run,
+)
+from mpa._states import enumeration
 from mpa._states.system import Plain
 
 import reference
@@ -66,11 +75,13 @@ def by_route(chosen, q, words, weights=None):
 def portions(request, monkeypatch):
     """With tiny batches and tables, a small ring takes all the turns of a large one."""
     if request.param == "tiny":
-        monkeypatch.setattr(exchange, "_TERMS_AT_ONCE", 7)
-        monkeypatch.setattr(exchange, "_ENTRIES_AT_ONCE", 64)
+        monkeypatch.setattr(listing, "TERMS_AT_ONCE", 7)
+        monkeypatch.setattr(exchange, "ENTRIES_AT_ONCE", 480)
         monkeypatch.setattr(exchange, "_SHORT_ROW", 24)
+        monkeypatch.setattr(exchange, "levels", exchange.levels.__wrapped__)
         monkeypatch.setattr(rotation, "_SMALL_BLOCK", 2)
         monkeypatch.setattr(rotation, "_MOST_KEPT", 0)
+        monkeypatch.setattr(rotation, "_MOST_KEPT_MOVES", 0)
         monkeypatch.setattr(rotation, "_LETTERS_AT_ONCE", 40)
         monkeypatch.setattr(route, "_BATCH", 100)
         monkeypatch.setattr(route, "_LARGEST_PRIVATE_BATCH", 200)
@@ -168,8 +179,7 @@ def test_flows_balance_by_every_route(counts, portions):
 @pytest.mark.parametrize("cyclic", [True, False])
 @pytest.mark.parametrize(("sites", "holes"), [(6, 1), (9, 3), (18, 6), (16, 4), (14, 11)])
 def test_bound_on_the_sets_of_holes_that_a_line_needs(sites, holes, cyclic):
-    layout = Layout((sites - holes, holes), (1, 0), cyclic=cyclic)
-    for size, generation in enumerate(run._family(layout, subsets.binomials(sites)), 1):
+    for size, generation in enumerate(run._family(sites, holes, cyclic), 1):
         needed = len(generation.parents)
         slack = 1.5 if 2 * holes <= sites else 4  # most gaps tie where there are many holes
         assert needed <= route.ancestors(sites, holes, size, cyclic) <= slack * needed
@@ -250,6 +260,8 @@ def test_extreme_weights_keep_twelve_digits(counts, decades):
 
 def measured_peak(call):
     call()  # so that loading the kernels does not count
+    listing._short_terms.cache_clear()
+    listing._long_terms.cache_clear()
     tracemalloc.start()
     try:
         call()

@@ -8,9 +8,11 @@ import numpy as np
 import pytest
 
 from mpa._numbers.arithmetic import Numbers
+from mpa._runtime import jit
 from mpa._runtime.workers import Workers
-from mpa._solvers.transfer import exchange, rotation, sums
-from mpa._states import subsets
+from mpa._solvers.transfer import exchange, listing, rotation, sums
+from mpa._solvers.transfer.storage import Storage
+from mpa._solvers.transfer.vectors import STRIP
 from mpa._states.layout import Layout
 
 Q = Fraction(1, 3)
@@ -33,13 +35,13 @@ def plain_terms(sites, own, hole):
 
 @pytest.mark.parametrize(("sites", "particles"), [(3, 1), (6, 2), (7, 4)])
 def test_the_listed_terms(sites, particles, monkeypatch):
-    monkeypatch.setattr(exchange, "_TERMS_AT_ONCE", 20)
+    monkeypatch.setattr(listing, "TERMS_AT_ONCE", 20)
     digits = math.comb(sites - 1, particles)
     level = exchange.Level(sites, particles, digits, 1, sites - particles)
-    setting = exchange.Setting(Q, Numbers(), subsets.binomials(sites), None, Workers())
-    _, origins, chances = zip(
-        *exchange.terms(level, 0, range(sites * digits), setting), strict=True
-    )
+    skips = exchange.skip_laws(Q, Numbers())
+    setting = exchange.Setting(Q, Numbers(), skips, Layout((1, sites - 1)), Workers(), None, None)
+    lists = [each for _, each in exchange.terms(level, 0, range(sites * digits), setting)]
+    origins, passed = map(np.vstack, zip(*lists, strict=True))
     sets = sorted(itertools.combinations(range(sites - 1), particles), key=rank)
     expected = np.array(
         [
@@ -49,26 +51,61 @@ def test_the_listed_terms(sites, particles, monkeypatch):
         ],
         float,
     )
-    assert np.array_equal(np.vstack(origins), expected[..., 0])
-    assert np.array_equal(np.vstack(chances), expected[..., 1])
+    assert np.array_equal(origins, expected[..., 0])
+    assert np.array_equal(chances_of(passed, skips(sites - particles)), expected[..., 1])
+
+
+def chances_of(passed, skips):
+    chances = skips[passed]
+    chances[:, 0] = 1
+    return chances
 
 
 def random_terms(rng, outputs, origins):
-    chances = rng.random((outputs, 3))
-    chances[:, 0] = 1
-    return rng.integers(0, origins, chances.shape), chances
+    shape = outputs, 3
+    return rng.integers(0, origins, shape, np.uint32), rng.integers(0, 5, shape, np.uint16)
 
 
-@pytest.mark.parametrize("add", [sums.add_blocks, sums.add_entries])
-def test_the_sums(add):
+def add_across(old, parents, new, rows, *terms):
+    transposed = old[parents].transpose(1, 2, 0).copy().reshape(old.shape[1], -1)
+    result = np.zeros_like(new)
+    sums.add_across(transposed, result, *terms, np.empty(STRIP, old.dtype))
+    new[rows] = result
+
+
+@pytest.mark.parametrize("numbers", [Numbers(), Numbers(2**31 - 1), Numbers(wide=True)], ids=str)
+@pytest.mark.parametrize(
+    ("add", "block"),
+    [(sums.add_blocks, STRIP), (sums.add_blocks, 37), (sums.add_entries, 5), (add_across, 3)],
+)
+def test_the_sums(add, block, numbers, monkeypatch):
     rng = np.random.default_rng(0)
-    old, new = rng.random((3, 8, 5)), np.zeros((7, 6, 5))
-    parents, rows = rng.integers(0, 3, 7), rng.permutation(7)
-    origins, chances = random_terms(rng, 4, 8)
-    add(old, parents, new, rows, 2, origins, chances, 0)
-    expected = np.einsum("ot,rotw->row", chances, old[parents][:, origins])
-    np.testing.assert_allclose(new[rows, 2:], expected, rtol=1e-14)
+    old, skips = (2**31 - 2 - rng.integers(0, 2**30, shape) for shape in [(3, 8, block), 5])
+    parents, rows = rng.integers(0, 3, 19), rng.permutation(19)
+    origins, passed = random_terms(rng, 4, 8)
+    products = chances_of(passed, skips)[..., None] * old[parents][:, origins].astype(object)
+    expected = products.sum(axis=2) % numbers.modulus if numbers.modulus else products.sum(axis=2)
+    found = []
+    for wish in "always", "never":
+        monkeypatch.setenv("MPA_COMPILE", wish)
+        new = np.zeros((19, 6, block), numbers.dtype)
+        terms = 2, origins, passed, skips.astype(numbers.dtype), numbers.modulus
+        with jit.job(1):
+            add(old.astype(numbers.dtype), parents, new, rows, *terms)
+        found.append(new)
+    assert np.array_equal(*found)
+    np.testing.assert_allclose(new[rows, 2:], expected.astype(float), rtol=1e-15)
     assert not new[:, :2].any()
+
+
+def test_the_storage_keeps_the_last_result_and_uses_the_one_before_again():
+    storage = Storage(np.float64, least=50)
+    first, second, third, large = (storage.take(size) for size in (10, 50, 20, 51))
+    assert np.shares_memory(first, third)
+    assert not np.shares_memory(first, second)
+    assert not np.shares_memory(third, large)
+    assert len(large) == 51
+    assert large.ctypes.data % 64 == 0
 
 
 def test_the_turned_sums(monkeypatch):
@@ -77,8 +114,11 @@ def test_the_turned_sums(monkeypatch):
     layout = Layout(counts, range(4), cyclic=False)
     turned = np.array([layout.slots(np.roll(layout.words(), -n, axis=1)) for n in range(6)])
     old, new = rng.random((5, layout.size)), np.empty((4, layout.size))
-    origins, chances = random_terms(rng, 4, 5)
+    origins, passed = random_terms(rng, 4, 5)
+    skips = rng.random(5)
     turns = rng.integers(0, 6, origins.shape)
-    sums.add_turned(old, new, origins, chances, turns, *rotation._turns(counts, True), 0)
-    expected = np.einsum("ot,otw->ow", chances, old[origins[..., None], turned[turns]])
+    sums.add_turned(old, new, origins, passed, skips, turns, *rotation._turns(counts, True), 0)
+    expected = np.einsum(
+        "ot,otw->ow", chances_of(passed, skips), old[origins[..., None], turned[turns]]
+    )
     np.testing.assert_allclose(new, expected, rtol=1e-14)

@@ -15,6 +15,11 @@ the new law. U_(c+1) is laid out with the hole as a level just after c, and U_c 
 Only the middle index is touched. So a short list of terms serves all rows, and each term is a
 multiple of a contiguous block. Nothing is subtracted. `listing` finds the terms, `sums` adds them
 up, and this module divides that work into batches and among threads.
+
+The weakest types have blocks too short for a vector. All rows have the same terms, though, so a
+batch of rows is transposed for these levels, which makes each block as many times longer:
+
+    values[row, middle, block]  →  values[middle, (block, row)]
 """
 
 import functools
@@ -30,15 +35,15 @@ from mpa._numbers import q_numbers
 from mpa._numbers.arithmetic import Numbers, precise
 from mpa._numbers.arrays import Array
 from mpa._runtime import timings
-from mpa._runtime.workers import Workers, spans
+from mpa._runtime.workers import Workers
 from mpa._solvers.transfer import listing, sums
+from mpa._solvers.transfer.storage import Scratch, Storage
+from mpa._solvers.transfer.vectors import STRIP
 from mpa._states.layout import Layout
 from mpa._states.system import Counts
 
-_TERMS_AT_ONCE = 2**14  # so that their list stays in the cache
-_ENTRIES_AT_ONCE = 2**17  # so that they stay there from one level to the next
-_SHORT_ROW = 2**13  # entries, up to which several levels share a pass
-_LONG_BLOCK = 6  # entries, from which a vector loop pays
+ENTRIES_AT_ONCE = 2**17  # so that they stay in the cache from one level to the next
+_SHORT_ROW = 2**16  # entries, up to which several levels share a pass
 
 
 class Setting(NamedTuple):
@@ -46,9 +51,22 @@ class Setting(NamedTuple):
 
     q: Fraction
     numbers: Numbers
-    binomial: Array
+    skips: Callable[[int], Array]  # as `skip_laws` gives them
     strongest: Layout  # of type 1 alone, whose anchors every line needs
     workers: Workers
+    storage: Storage  # for the results of passes
+    scratch: Scratch  # for a batch of short rows between two levels
+
+
+def skip_laws(q: Fraction, numbers: Numbers) -> Callable[[int], Array]:
+    """A function from s to the chances q^r/[s] of passing r = 0, ..., s − 1 weaker particles."""
+
+    @functools.lru_cache(maxsize=64)
+    def skips(choices: int) -> Array:
+        with precise():
+            return numbers.pack(q_numbers.skip_law(numbers.scalar(q), choices))
+
+    return skips
 
 
 class Level(NamedTuple):
@@ -69,10 +87,14 @@ class Level(NamedTuple):
         """The entries of a new row that has the hole on every site."""
         return self.sites * self.digits * self.block
 
+    @property
+    def terms(self) -> int:
+        """Those for one site of the hole."""
+        return self.digits * (self.particles + 1)
+
     def seconds(self, rows: float, lists: float) -> float:
         """The time on one core for this many rows and lists of terms, each with one hole site."""
-        terms = self.digits * (self.particles + 1)
-        return terms * (
+        return self.terms * (
             rows * self.block * timings.TRANSFER_TERM + lists * timings.TRANSFER_LISTING
         )
 
@@ -84,6 +106,7 @@ class Exchanges(NamedTuple):
     groups: list[list[Level]]  # the others, weakest first; those of a group share one pass
 
 
+@functools.lru_cache(maxsize=256)
 def levels(counts: Counts) -> Exchanges:
     """The exchanges of a step on words with these counts. All with short rows form one group."""
     found: list[Level] = []
@@ -108,47 +131,84 @@ def group_seconds(group: list[Level], entries: float) -> float:
 
 
 def scratch_bytes(entries: float, particles: int) -> float:
-    """What one thread holds at most, in a pass that makes this many entries."""
-    values = min(entries, _ENTRIES_AT_ONCE) * timings.TRANSFER_ENTRY_BYTES
-    listed = min(entries * (particles + 1), _TERMS_AT_ONCE) * timings.TRANSFER_TERM_BYTES
-    return values + listed
+    """What one thread holds beside its `Scratch`, in a pass that makes this many entries."""
+    indices = min(entries, ENTRIES_AT_ONCE) * timings.TRANSFER_ENTRY_BYTES
+    listed = min(entries * (particles + 1), listing.TERMS_AT_ONCE) * timings.TRANSFER_TERM_BYTES
+    return indices + listed
 
 
-def everywhere(
-    old: Array, group: list[Level], setting: Setting, spare: Array | None = None
-) -> Array:
-    """The exchanges of a group of levels, for every row and every site of the hole.
-
-    The result goes into `spare` if there is one, since fresh memory costs as much as the pass.
-    """
-    *first, last = group
+def everywhere(old: Array, group: list[Level], setting: Setting) -> Array:
+    """The exchanges of a group of levels, for every row and every site of the hole."""
+    last = group[-1]
     rows = old.size * group[0].new_row // group[0].old_row // last.new_row
-    new = np.empty(rows * last.new_row, old.dtype) if spare is None else spare
-    old, new = old.reshape(rows, -1), new.reshape(rows, -1)
-    # The rows of a batch. With one level, only their indices have to fit in the scratch space.
-    size = _ENTRIES_AT_ONCE // (last.new_row if first else 4)
+    old = old.reshape(rows, -1)
+    new = setting.storage.take(rows, last.new_row)
+    is_short = last.new_row <= _SHORT_ROW
+    # The rows of a batch. If they are long, only their indices have to fit in the scratch space.
+    size = ENTRIES_AT_ONCE // (last.new_row if is_short else 4)
+    if size > STRIP:
+        size -= size % STRIP
 
-    def part(mine: range, outputs: range) -> None:
-        for start in mine[::size]:
-            batch = slice(start, min(start + size, mine.stop))
-            values = old[batch]
-            for level in first:
-                before = values
-                values = np.empty(new[batch].size, old.dtype)
-                _all_rows(before, values, range(level.sites * level.digits), level, setting)
-            _all_rows(values, new[batch], outputs, last, setting)
+    def short_rows(start: int, stop: int) -> None:
+        for first in range(start, stop, size):
+            batch = slice(first, min(first + size, stop))
+            _through_group(old[batch], new[batch], group, setting)
 
-    outputs = last.sites * last.digits
-    by_rows = len(group) > 1 or rows > outputs  # a later level needs all outputs of an earlier one
-    _share(part, rows, outputs, by_rows, group_seconds(group, new.size), setting)
+    def long_rows(mine: range, outputs: range) -> None:
+        for first in mine[::size]:
+            batch = slice(first, min(first + size, mine.stop))
+            _all_rows(old[batch], new[batch], last, setting, outputs)
+
+    seconds = group_seconds(group, new.size)
+    if is_short:
+        setting.workers.cover(short_rows, rows, seconds)
+    else:
+        outputs = last.sites * last.digits
+        _share(long_rows, rows, outputs, rows > outputs, seconds, setting)
     return new
 
 
-def _all_rows(old: Array, new: Array, outputs: range, level: Level, setting: Setting) -> None:
+def _through_group(old: Array, new: Array, group: list[Level], setting: Setting) -> None:
+    """Take a batch through the levels, in transposed form through those with short blocks."""
+    narrow = [each for each in group if each.block < STRIP <= new.size // each.new_row]
+    wide = group[len(narrow) :]
+    scratch = setting.scratch
+    values = old
+    if narrow:
+        *early, last = narrow
+        rows = new.size // last.new_row
+        values = scratch.take(old.size // rows, rows)
+        values[:] = old.reshape(rows, -1).T
+        for level in early:
+            longer = level._replace(block=level.block * rows)
+            values = _all_rows(values, scratch.take(new.size), longer, setting)
+        values = _across(values, scratch.take(new.size) if wide else new, last, setting)
+    for level in wide:
+        result = new if level is wide[-1] else scratch.take(new.size)
+        values = _all_rows(values, result, level, setting)
+
+
+def _across(old: Array, new: Array, level: Level, setting: Setting) -> Array:
+    """One exchange from transposed rows to ordinary ones."""
+    outputs = level.sites * level.digits
+    new = new.reshape(-1, outputs, level.block)
+    old = old.reshape(-1, level.block * len(new))
+    skips = setting.skips(level.sites - level.particles)
+    totals = np.empty(STRIP, new.dtype)
+    for first, listed in terms(level, 0, range(outputs), setting):
+        sums.add_across(old, new, first, *listed, skips, setting.numbers.modulus, totals)
+    return new
+
+
+def _all_rows(
+    old: Array, new: Array, level: Level, setting: Setting, outputs: range | None = None
+) -> Array:
     """One exchange, in which each new row comes from the old row of the same number."""
     same = np.arange(new.size // level.new_row)
-    old, new = (each.reshape(len(same), -1, level.block) for each in (old, new))
-    _apply(old, same, new, same, 0, outputs, level, setting)
+    shape = len(same), -1, level.block
+    outputs = range(level.sites * level.digits) if outputs is None else outputs
+    _apply(old.reshape(shape), same, new.reshape(shape), same, 0, outputs, level, setting)
+    return new
 
 
 def selected(
@@ -206,37 +266,19 @@ def _apply(
     setting: Setting,
 ) -> None:
     """Fill these outputs of each of the `rows` of `new` from its parent row of `old`."""
-    add = sums.add_entries if level.block < _LONG_BLOCK else sums.add_blocks
-    for first, origins, chances in terms(level, hole, outputs, setting):
-        add(old, parents, new, rows, first, origins, chances, setting.numbers.modulus)
+    add = sums.add_entries if level.block < STRIP else sums.add_blocks
+    skips = setting.skips(level.sites - level.particles)
+    for first, listed in terms(level, hole, outputs, setting):
+        add(old, parents, new, rows, first, *listed, skips, setting.numbers.modulus)
 
 
-class Terms(NamedTuple):
-    """The sums for some consecutive outputs. Term 0 of each is the one without an exchange."""
-
-    first: int  # the first of these outputs
-    origins: Array  # [output, term]: the old middle index
-    chances: Array  # [output, term]
-
-
-def terms(level: Level, hole: int, outputs: range, setting: Setting) -> Iterator[Terms]:
-    """The terms in batches. Output 0 is the first that has the hole on the given site."""
-    width = level.particles + 1
-    skips = _skip_law(setting.q, level.sites - level.particles, setting.numbers)
-    subset, members = np.empty((2, width), np.int64)
-    for start, stop in spans(len(outputs), max(1, _TERMS_AT_ONCE // width)):
-        origins = np.empty((stop - start, width), np.int64)
-        chances = np.empty(origins.shape, skips.dtype)
-        first = outputs.start + start
-        index = hole * level.digits + first
-        tables = setting.binomial, skips
-        listing.list_terms(
-            index, level.sites, level.gaps, *tables, subset, members, origins, chances
-        )
-        yield Terms(first, origins, chances)
-
-
-@functools.lru_cache(maxsize=256)
-def _skip_law(q: Fraction, choices: int, numbers: Numbers) -> Array:
-    with precise():
-        return numbers.pack(q_numbers.skip_law(numbers.scalar(q), choices))
+def terms(
+    level: Level, hole: int, outputs: range, setting: Setting
+) -> Iterator[tuple[int, listing.Terms]]:
+    """Lists of terms, each with its first output. Output 0 is the first with the hole on `hole`."""
+    size = max(1, listing.TERMS_AT_ONCE // (level.particles + 1))
+    sizes = setting.strongest.sites, level.sites, level.particles, level.gaps
+    offset = hole * level.digits
+    for first in outputs[::size]:
+        stop = min(first + size, outputs.stop)
+        yield first, listing.terms(*sizes, range(offset + first, offset + stop))

@@ -11,7 +11,7 @@ from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.machine import cores
 from mpa._runtime.workers import SHORTEST_TASK
 from mpa._solvers import two_types
-from mpa._solvers.transfer import exchange, rotation, route
+from mpa._solvers.transfer import exchange, listing, rotation, route
 from mpa._solvers.transfer.route import Route
 from mpa._states import enumeration, formulas
 from mpa._states.layout import Layout, layout_cost
@@ -26,9 +26,11 @@ class Part(NamedTuple):
 
     python_seconds: float
     kernel_seconds: float  # on one core
-    shared: float  # bytes
+    shared: float  # bytes, apart from the `arrays`
     private: float = 0  # bytes for each thread that has work
-    tasks: float = math.inf
+    tasks: float = 1
+    arrays: tuple[float, ...] = ()  # the entries of its input, and of the result of each pass
+    listed: float = 0  # terms
 
 
 class Plan(NamedTuple):
@@ -43,8 +45,15 @@ class Plan(NamedTuple):
         """On two cores."""
         return self.python_seconds + self.kernel_seconds / 2
 
-    def memory(self, threads: int) -> float:
+    def pass_bytes(self, threads: int) -> float:
         return max(part.shared + part.private * min(threads, part.tasks) for part in self.parts)
+
+    def memory(self, threads: int) -> float:
+        """A thread that has had work keeps its scratch space, and a pool has one to spare."""
+        busy = min(threads, max(part.tasks for part in self.parts))
+        scratch = 2 * 8 * self.route.scratch_room * (busy + 1 if busy > 1 else 1)
+        lists = listing.kept_bytes(sum(part.listed for part in self.parts))
+        return self.pass_bytes(threads) + scratch + lists
 
 
 @functools.lru_cache(maxsize=256)
@@ -70,7 +79,7 @@ def threads(memory: Callable[[int], float], budget: Budget) -> int:
 def _price(plan: Plan) -> float:
     """A start from three labels has to be worth its own kernels."""
     start = timings.TRANSFER_START if plan.route.first == 3 else 0
-    return plan.seconds + plan.memory(0) / timings.TRANSFER_WORTH_BYTES + start
+    return plan.seconds + plan.pass_bytes(0) / timings.TRANSFER_WORTH_BYTES + start
 
 
 def _plan(chosen: Route, limit: float) -> Plan:
@@ -81,13 +90,21 @@ def _plan(chosen: Route, limit: float) -> Plan:
     always = 8.0 * (sites + 2) ** 2  # the binomials
     if len(chosen.counts) > 3:
         always += necklaces_cost(sites, chosen.counts[0], chosen.cyclic).memory
+    least = chosen.least_room
     for part in _parts(chosen):
         python += part.python_seconds
         kernels += part.kernel_seconds
-        parts.append(part._replace(shared=part.shared + always))
+        held = always + _held(part.arrays, least)
+        parts.append(part._replace(shared=part.shared + held))
         if python + kernels / 2 > limit:
             break
     return Plan(chosen, chosen.final_layout.size, python, kernels, tuple(parts))
+
+
+def _held(arrays: tuple[float, ...], least: int) -> float:
+    """The most bytes in the `Storage`, which holds the input and the result of each pass."""
+    rooms = [max(entries, least) for entries in arrays] or [least, least]
+    return 8 * max(map(sum, itertools.pairwise(rooms)))
 
 
 def _parts(chosen: Route) -> Iterator[Part]:
@@ -148,10 +165,11 @@ def _between_lines(counts: Counts, holes: int, cyclic: bool) -> Part:
         return Part(timings.TRANSFER_LINE, new_sets.seconds, 2 * new_sets.memory + values)
     moving = rotation.holes_last_cost(counts, slots)
     old_sets = necklaces_cost(sites, counts[-1], cyclic)
-    source = 8 * _slots(counts, len(counts) - 1, cyclic) + moving.memory + old_sets.memory
     seconds = moving.seconds + old_sets.seconds + new_sets.seconds
-    shared = 8 * slots + max(source, 2 * new_sets.memory)
-    return _pass(timings.TRANSFER_LINE, seconds, shared, exchange.scratch_bytes(slots, 0))
+    shared = max(moving.memory + old_sets.memory, 2 * new_sets.memory)
+    part = _pass(timings.TRANSFER_LINE, seconds, shared, exchange.scratch_bytes(slots, 0))
+    passes = [slots] if len(counts) == 3 else [slots, slots]
+    return part._replace(arrays=(_slots(counts, len(counts) - 1, cyclic), *passes))
 
 
 def _first_step(counts: Counts) -> Part:
@@ -163,9 +181,10 @@ def _first_step(counts: Counts) -> Part:
     seconds = sum(exchange.group_seconds(group, lifted) for group in groups)
     seconds += rotation.first_hole_seconds(top)
     tables = rotation.turns_bytes((*counts[1:-1], counts[-1] - 1))
-    shared = _held(8 * old if groups else 0, 8 * lifted, len(groups), 8 * new + tables)
     private = exchange.scratch_bytes(max(lifted, new), max(counts[:-1]))
-    return _pass(timings.TRANSFER_CALL * len(counts), seconds, shared, private)
+    part = _pass(timings.TRANSFER_CALL * len(counts), seconds, tables, private)
+    arrays = (old if groups else 0, *[lifted] * len(groups), new)
+    return part._replace(arrays=arrays, listed=top.terms + _inner_terms(groups))
 
 
 def _step(counts: Counts, parents: int, children: int) -> Part:
@@ -175,21 +194,24 @@ def _step(counts: Counts, parents: int, children: int) -> Part:
     batches = math.ceil(parents / size)
     seconds = route.step_seconds(counts, parents, children)
     python = timings.TRANSFER_CALL * (batches * len(counts) + min(children, batches * top.sites))
-    old = 8 * parents * formulas.configurations(counts)
-    lifted = 8 * size * top.new_row
-    new = children * (8 * top.digits * top.block + timings.TRANSFER_ROW_BYTES)
-    private = exchange.scratch_bytes(size * top.new_row, max(counts[:-1]))
+    old = parents * formulas.configurations(counts)
+    lifted = size * top.new_row
+    new = children * top.digits * top.block
+    indices = children * timings.TRANSFER_ROW_BYTES
+    private = exchange.scratch_bytes(lifted, max(counts[:-1]))
+    listed = min(children, top.sites) * top.terms + _inner_terms(groups)
     if batches == 1:
-        return _pass(python, seconds, _held(old, lifted, len(groups), new), private)
-    batch = lifted * min(len(groups), 2)
+        part = _pass(python, seconds, indices, private)
+        return part._replace(arrays=(old, *[lifted] * len(groups), new), listed=listed)
+    batch = 8 * lifted * min(len(groups), 2)
     if route.side_by_side(top):
-        return Part(python, seconds, old + new, private + batch, batches)
-    return Part(python, seconds, old + new + batch, private, 1 + seconds / batches / SHORTEST_TASK)
+        return Part(python, seconds, indices, private + batch, batches, (old, new), listed)
+    tasks = 1 + seconds / batches / SHORTEST_TASK
+    return Part(python, seconds, indices + batch, private, tasks, (old, new), listed)
 
 
-def _held(old: float, lifted: float, groups: int, new: float) -> float:
-    """The most bytes in a step whose passes each let go of their input."""
-    return max(map(sum, itertools.pairwise([old, *[lifted] * groups, new])))
+def _inner_terms(groups: list[list[exchange.Level]]) -> int:
+    return sum(level.sites * level.terms for group in groups for level in group)
 
 
 def _weighing(counts: Counts) -> Part:

@@ -16,7 +16,6 @@ import numpy as np
 from mpa._numbers.arrays import Array
 from mpa._runtime import timings
 from mpa._runtime.budget import Cost
-from mpa._runtime.workers import Workers, spans
 from mpa._solvers.transfer import exchange, sums
 from mpa._solvers.transfer.exchange import Level, Setting
 from mpa._states import formulas, subsets
@@ -25,6 +24,7 @@ from mpa._states.system import Counts
 
 _SMALL_BLOCK = 2**10  # words whose turns are tabulated together
 _MOST_KEPT = 2**19  # bytes of tables that are kept for the next job
+_MOST_KEPT_MOVES = 2**16  # slots whose origins are kept for the next job
 _LARGEST_TABLE = 2**16  # words of the weak types and the holes
 _LETTERS_AT_ONCE = 2**17
 
@@ -33,7 +33,7 @@ class Turns(NamedTuple):
     """Left turns of the words of a block, whose rank has an outer part and an inner part."""
 
     outer: Array  # [turn, outer part]: the outer part of the turned word
-    passed: Array  # [turn, outer part]: the turn that this makes among the sites of the inner part
+    carried: Array  # [turn, outer part]: the turn that this makes among the sites of the inner part
     inner: Array  # [that turn, inner part]: the inner part of the turned word
 
 
@@ -88,9 +88,9 @@ def _turns(counts: Counts, cyclic: bool) -> Turns:
     once = _turn_once((*counts[:split], inner_sites))  # the inner part counts as one label
     outer = _powers(once.ranks, sum(counts) if cyclic else 0)
     moves_inner = once.moves_last[outer]
-    passed = np.cumsum(moves_inner, 0, np.uint32) - moves_inner
+    carried = np.cumsum(moves_inner, 0, np.uint32) - moves_inner
     inner = _powers(_turn_once(counts[split:]).ranks, inner_sites if cyclic else 0)
-    return Turns(outer, passed, inner)
+    return Turns(outer, carried, inner)
 
 
 _kept_turns = functools.lru_cache(maxsize=32)(_turns)
@@ -105,8 +105,7 @@ def turns_bytes(counts: Counts) -> float:
 
 
 def first_hole_seconds(level: Level) -> float:
-    terms = level.digits * (level.particles + 1)
-    return level.seconds(0, 2) + terms * level.block * timings.TRANSFER_TURN / 2
+    return level.seconds(0, 2) + level.terms * level.block * timings.TRANSFER_TURN / 2
 
 
 def first_hole(old: Array, counts: Counts, level: Level, setting: Setting) -> Array:
@@ -114,17 +113,18 @@ def first_hole(old: Array, counts: Counts, level: Level, setting: Setting) -> Ar
     *weaker, weakest = counts[1:]
     tables = turns_of((*weaker, weakest - 1), cyclic=True)
     old = old.reshape(-1, level.block)
-    new = np.empty((level.digits, level.block), old.dtype)
+    new = setting.storage.take(level.digits, level.block)
+    skips = setting.skips(level.sites - level.particles)
     modulus = setting.numbers.modulus
     anchors = setting.strongest.anchors if weaker else None
 
     def part(start: int, stop: int) -> None:
-        for first, origins, chances in exchange.terms(level, 0, range(start, stop), setting):
+        for first, (origins, passed) in exchange.terms(level, 0, range(start, stop), setting):
             if anchors:
-                origins, turns = _by_class(origins, level.gaps, anchors)
+                origins, turns = _by_class(origins.astype(np.int64), level.gaps, anchors)
             else:  # two labels have a uniform law
-                origins = turns = np.zeros_like(origins)
-            sums.add_turned(old, new[first:], origins, chances, turns, *tables, modulus)
+                origins = turns = np.zeros(origins.shape, np.int64)
+            sums.add_turned(old, new[first:], origins, passed, skips, turns, *tables, modulus)
 
     setting.workers.cover(part, level.digits, first_hole_seconds(level))
     return new
@@ -139,8 +139,9 @@ def _by_class(origins: Array, gaps: int, anchors: subsets.Necklaces) -> tuple[Ar
     return (anchors.classes.take(ranks) + wraps) * gaps + gap, turns - wraps
 
 
+@functools.lru_cache(maxsize=256)
 def _split(counts: Counts) -> int:
-    """How many types count as strong in `holes_last`: the choice that spells the fewest words."""
+    """How many types count as strong: the choice that spells the fewest words."""
     weak_words = block_sizes(counts)
     weakest = len(counts) - 2
 
@@ -166,7 +167,7 @@ def holes_last_cost(counts: Counts, entries: float) -> Cost:
     weak_types = counts[split:-1]
     slots = entries / formulas.configurations(weak_types)
     seconds = _moving_seconds(_coarse(counts, split), slots, entries)
-    memory = turns_bytes(weak_types)
+    memory = turns_bytes(weak_types) + min(slots, _MOST_KEPT_MOVES) * (sum(counts) + 16)
     if len(weak_types) > 1:
         with_holes = counts[split:]
         words = formulas.configurations(with_holes)
@@ -175,11 +176,11 @@ def holes_last_cost(counts: Counts, entries: float) -> Cost:
     return Cost(seconds, memory)
 
 
-def holes_last(old: Array, layout: Layout, setting: Setting) -> Array:
-    """From a layout with the holes first, the values with the levels in the order of the labels.
+def past_strong_types(old: Array, layout: Layout, setting: Setting) -> Array:
+    """The first of two passes that take the holes from the first level to the last.
 
     Finding every word's slot would take long. So the holes first pass the strong types, which
-    moves and turns whole blocks of the weak ones. Then one table takes them past those.
+    moves and turns whole blocks of the weak ones. A single weak type is passed here too.
     """
     if len(layout.counts) == 2:
         return old[::-1].copy()  # complements come in reverse order; a cyclic law is one number
@@ -187,14 +188,25 @@ def holes_last(old: Array, layout: Layout, setting: Setting) -> Array:
     coarse = _coarse(layout.counts, split)
     weak_types = layout.counts[split:-1]
     *strong, merged, holes = range(len(coarse))
+    order = [*strong, merged, holes] if len(weak_types) == 1 else [*strong, holes, merged]
     source = Layout(coarse, [holes, *strong, merged], cyclic=layout.cyclic)
-    if len(weak_types) == 1:
-        target = Layout(coarse, [*strong, merged, holes], cyclic=layout.cyclic)
-        return _moved(old, source, target, weak_types, setting)
-    target = Layout(coarse, [*strong, holes, merged], cyclic=layout.cyclic)
-    new = _moved(old, source, target, weak_types, setting)
-    places = _with_holes_first(layout.counts[split:])
-    _permute_rows(new.reshape(-1, len(places)), places, setting.workers)
+    return _moved(old, source, Layout(coarse, order, cyclic=layout.cyclic), weak_types, setting)
+
+
+def past_weak_types(old: Array, counts: Counts, setting: Setting) -> Array:
+    """The second pass, by one table. It leaves the levels in the order of the labels."""
+    with_holes = counts[_split(counts) :]
+    if len(with_holes) <= 2:
+        return old
+    is_small = formulas.configurations(with_holes) <= _MOST_KEPT_MOVES
+    places = (_kept_with_holes_first if is_small else _with_holes_first)(with_holes)
+    old = old.reshape(-1, len(places))
+    new = setting.storage.take(*old.shape)
+
+    def part(start: int, stop: int) -> None:
+        old[start:stop].take(places, 1, new[start:stop], "clip")  # "raise" would make a copy
+
+    setting.workers.cover(part, len(old), old.size * timings.TRANSFER_TURN)
     return new
 
 
@@ -205,36 +217,45 @@ def _with_holes_first(counts: Counts) -> Array:
     return Layout(counts, [holes, *types], cyclic=False).slots(words)
 
 
+_kept_with_holes_first = functools.lru_cache(maxsize=16)(_with_holes_first)
+
+
 def _moved(old: Array, source: Layout, target: Layout, block: Counts, setting: Setting) -> Array:
     """Values in another layout. A slot holds a block of words on the source's last level."""
     tables = turns_of(block, source.cyclic)
     size = formulas.configurations(block)
     old = old.reshape(-1, size)
-    new = np.empty((target.size, size), old.dtype)
+    new = setting.storage.take(target.size, size)
     modulus = setting.numbers.modulus
     batch = max(1, _LETTERS_AT_ONCE // target.sites)
     # The anchors are made on first use, which must come before the threads start.
     target.anchors = setting.strongest.anchors
     _ = source.anchors
+    kept = None
+    if target.size <= _MOST_KEPT_MOVES:
+        kept = _kept_moves(source.counts, source.order, target.order, source.cyclic)
+
+    def origins(start: int, stop: int) -> tuple[Array, ...]:
+        if kept is None:
+            return source.locate(target.words(start, stop))
+        return tuple(table[start:stop] for table in kept)
 
     def part(start: int, stop: int) -> None:
         for first in range(start, stop, batch):
-            slots, turns = source.locate(target.words(first, min(first + batch, stop)))
-            # A move is a sum of one term.
-            ones = np.ones((len(slots), 1), old.dtype)
-            terms = slots.reshape(-1, 1), ones, turns.reshape(-1, 1)
+            slots, turns = origins(first, min(first + batch, stop))
+            # A move is a sum of one term, which passes nothing.
+            passed = np.zeros((len(slots), 1), np.uint16)
+            terms = slots.reshape(-1, 1), passed, setting.skips(1), turns.reshape(-1, 1)
             sums.add_turned(old, new[first:], *terms, *tables, modulus)
 
     setting.workers.cover(part, target.size, _moving_seconds(target.counts, target.size, new.size))
     return new
 
 
-def _permute_rows(rows: Array, places: Array, workers: Workers) -> None:
-    """Replace each row by row[places], a few rows at a time so that no second array is needed."""
-
-    def part(start: int, stop: int) -> None:
-        for first, last in spans(stop - start, max(1, 2**15 // len(places))):
-            mine = rows[start + first : start + last]
-            mine[:] = mine.take(places, 1, mode="clip")
-
-    workers.cover(part, len(rows), rows.size * timings.TRANSFER_TURN)
+@functools.lru_cache(maxsize=16)
+def _kept_moves(
+    counts: Counts, source: tuple[int, ...], target: tuple[int, ...], cyclic: bool
+) -> tuple[Array, Array]:
+    """For each slot with the levels in the order `target`, its slot and turn in the other order."""
+    words = Layout(counts, target, cyclic=cyclic).words()
+    return Layout(counts, source, cyclic=cyclic).locate(words)

@@ -41,6 +41,22 @@ class Route(NamedTuple):
         layout = self.layout(self.counts)
         return layout.mirrored() if self.mirrored else layout
 
+    @property
+    def least_room(self) -> int:
+        """The entries for each array of the `Storage`.
+
+        A last line with one hole and several passes needs two arrays like the result in any case.
+        """
+        has_such_a_line = len(self.counts) > 3 and self.counts[-1] == 1
+        return self.layout(self.counts).size if has_such_a_line else 0
+
+    @property
+    def scratch_room(self) -> int:
+        """The same for a thread's `Scratch`, which only the levels below type 1 need."""
+        if len(self.counts) <= 3:
+            return 0
+        return int(min(exchange.ENTRIES_AT_ONCE, formulas.rough_configurations(self.counts)))
+
     def __str__(self) -> str:
         return " -> ".join(str(ring[::-1] if self.mirrored else ring) for ring in self.rings)
 

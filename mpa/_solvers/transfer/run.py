@@ -5,6 +5,8 @@ one step at each of them, in any order. So they are taken from left to right, an
 needs only one *parent*: the same set without its last site. Each set has a row of values.
 """
 
+import functools
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -17,9 +19,12 @@ from mpa._runtime.workers import Workers
 from mpa._solvers import two_types
 from mpa._solvers.transfer import exchange, rotation, route, site_weights
 from mpa._solvers.transfer.exchange import Level, Setting
+from mpa._solvers.transfer.storage import Scratch, Storage
 from mpa._states import formulas, subsets
 from mpa._states.layout import Layout
 from mpa._states.system import Counts
+
+_MOST_KEPT = 2**16  # sets of holes, up to which a line's family is kept for the next job
 
 
 class Generation(NamedTuple):
@@ -27,6 +32,7 @@ class Generation(NamedTuple):
 
     parents: Array  # the row of each in the generation before
     holes: Array  # its last site, not counting the parent's holes
+    parent_rows: int  # the number of sets in the generation before
 
 
 def solve(
@@ -44,34 +50,33 @@ def solve(
     """
     sites = sum(chosen.counts)
     strongest = Layout((chosen.counts[0], sites - chosen.counts[0]), (0, 1), cyclic=chosen.cyclic)
-    setting = Setting(q, numbers, subsets.binomials(sites), strongest, workers)
+    storage = Storage(numbers.dtype, chosen.least_room)
+    scratch = Scratch(numbers.dtype, chosen.scratch_room)
+    skips = exchange.skip_laws(q, numbers)
+    setting = Setting(q, numbers, skips, strongest, workers, storage, scratch)
     placements = 1 if numbers.modulus or weights else formulas.placements(chosen.counts)
     layout = chosen.layout(chosen.rings[0])
     values = _start(chosen, layout, Fraction(factor, placements), setting)
     values = _weigh(values, layout, chosen, weights, numbers)
     for counts in chosen.rings[1:]:
-        values = rotation.holes_last(values, layout, setting)
+        values = rotation.past_strong_types(values, layout, setting)
+        values = rotation.past_weak_types(values, layout.counts, setting)
+        storage.release()
         layout = chosen.layout(counts)
-        for made, generation in enumerate(_family(layout, setting.binomial)):
+        for made, generation in enumerate(_family(sites, counts[-1], chosen.cyclic)):
             lifted = route.before_step(counts, made)
             top, groups = exchange.levels(lifted)
-            parents = int(generation.parents.max()) + 1
-            size = route.batch_size(lifted, parents)
-            if size < parents:
+            size = route.batch_size(lifted, generation.parent_rows)
+            if size < generation.parent_rows:
                 values = _in_batches(values, lifted, size, generation, setting)
                 continue
-            spare = None
-            for number, group in enumerate(groups):
-                result = exchange.everywhere(values, group, setting, spare)
-                # After the first pass all arrays have one size, so an input can be the next output.
-                spare = values if number > 0 else None
-                values = result
-                del result
-            del spare
+            for group in groups:
+                values = exchange.everywhere(values, group, setting)
             if chosen.cyclic and made == 0:
                 values = rotation.first_hole(values, lifted, top, setting)
             else:
                 values = _children(values, top, generation, setting)
+        storage.release()
         values = _weigh(values, layout, chosen, weights, numbers)
     return values
 
@@ -103,22 +108,32 @@ def _weigh(
     return values.ravel()
 
 
-def _family(layout: Layout, binomial: Array) -> list[Generation]:
+def _family(sites: int, holes: int, cyclic: bool) -> list[Generation]:
     """The rows of a layout with the holes first, preceded by all their ancestors."""
-    holes = layout.counts[-1]
+    is_small = math.comb(sites, holes) <= _MOST_KEPT
+    return (_kept_generations if is_small else _generations)(sites, holes, cyclic)
+
+
+def _generations(sites: int, holes: int, cyclic: bool) -> list[Generation]:
     family = []
-    ranks = subsets.necklaces(layout.sites, holes, layout.cyclic).ranks
+    binomial = subsets.binomials(sites)
+    ranks = subsets.necklaces(sites, holes, cyclic).ranks
     for size in range(holes, 0, -1):
-        ranks, last = subsets.split_last(ranks, size, layout.sites - holes + size, binomial)
+        ranks, last = subsets.split_last(ranks, size, sites - holes + size, binomial)
         ranks, parents = np.unique(ranks, return_inverse=True)
-        family.append(Generation(parents, last - (size - 1)))
+        family.append(Generation(parents, last - (size - 1), len(ranks)))
     return family[::-1]
+
+
+_kept_generations = functools.lru_cache(maxsize=16)(_generations)
 
 
 def _children(old: Array, top: Level, generation: Generation, setting: Setting) -> Array:
     """The next generation's rows, once only the exchange with type 1 is left."""
-    new = np.empty((len(generation.parents), top.digits * top.block), old.dtype)
-    exchange.selected(old, *generation, new, np.arange(len(new)), top, setting)
+    new = setting.storage.take(len(generation.parents), top.digits * top.block)
+    exchange.selected(
+        old, generation.parents, generation.holes, new, np.arange(len(new)), top, setting
+    )
     return new
 
 
@@ -128,24 +143,27 @@ def _in_batches(
     """A whole step on words with these counts, for `size` parents at a time."""
     top, groups = exchange.levels(counts)
     old = old.reshape(-1, formulas.configurations(counts))
-    new = np.empty((len(generation.parents), top.digits * top.block), old.dtype)
+    new = setting.storage.take(len(generation.parents), top.digits * top.block)
     batch_of_child = generation.parents // size
     order = np.argsort(batch_of_child, kind="stable")
     children = np.split(order, np.cumsum(np.bincount(batch_of_child))[:-1])
 
-    def batch(start: int, rows: Array, inside: Setting) -> None:
+    is_private = route.side_by_side(top)
+    workers = Workers() if is_private else setting.workers
+    inside = setting._replace(workers=workers, storage=Scratch(old.dtype))
+
+    def batch(start: int, rows: Array) -> None:
         values = old[start : start + size]
         for group in groups:
             values = exchange.everywhere(values, group, inside)
         parents, holes = generation.parents[rows] - start, generation.holes[rows]
         exchange.selected(values, parents, holes, new, rows, top, inside)
+        inside.storage.restart()
 
-    batches = zip(range(0, len(old), size), children, strict=True)
-    if route.side_by_side(top):
-        alone = setting._replace(workers=Workers())
-        seconds = route.step_seconds(counts, len(old), len(new))
-        setting.workers.share(batch, [(*each, alone) for each in batches], seconds)
+    batches = list(zip(range(0, len(old), size), children, strict=True))
+    if is_private:
+        setting.workers.share(batch, batches, route.step_seconds(counts, len(old), len(new)))
     else:
         for each in batches:
-            batch(*each, setting)
+            batch(*each)
     return new
