@@ -4,12 +4,13 @@ import warnings
 from argparse import Namespace
 from typing import Any
 
-from mpa._cli import flags, output, reading
-from mpa._cli.flags import BUDGET, EXAMPLE, RING, flag, limits, ring_of
+from mpa._cli import flags, models, output, reading
+from mpa._cli.flags import BUDGET, EXAMPLE, flag, limits
 from mpa._reading import inputs
 from mpa._validation.fit.verdict import DependenceWarning
 
 _FLAGS = {
+    **models.FLAGS,
     **reading.FLAGS,
     "level": flag(
         "reject --samples if their p-value is below this (default: 0.001)",
@@ -21,7 +22,7 @@ _FLAGS = {
 
 
 def register(group: Any) -> None:
-    names = f"{RING} samples {reading.HOW} {reading.WHEN} seed level {BUDGET}"
+    names = f"{models.FINITE} samples {reading.HOW} {reading.WHEN} seed level {BUDGET}"
     flags.add(group, compare, names, EXAMPLE, _FLAGS)
 
 
@@ -31,15 +32,17 @@ def compare(options: Namespace) -> int:
     Each method may take --max-seconds (default: 10). With --samples, the rows of a file
     are tested against the stationary law instead. They may be independent, or a trajectory:
     a column of times is used if there is one, and --rows says which kind they are.
+    A ring with --weights takes independent rows only. A segment's rows may be 0s and 1s.
     """
-    ring, level = ring_of(options), inputs.tolerance(options.level, "--level")
+    model = models.finite_of(options)
+    level = inputs.tolerance(options.level, "--level")
     if options.samples is None:
-        report = ring.cross_check(options.seed, quiet=True, **limits(options))
+        report = model.cross_check(options.seed, quiet=True, **limits(options))
         return output.verdict(report, report.ok)
     # The fit says so itself if rows that are taken as independent are not.
     quiet = warnings.catch_warnings(action="ignore", category=DependenceWarning)
     with reading.printing_notes(), quiet:
-        fit = ring.goodness_of_fit(reading.samples(options), **limits(options))
+        fit = model.goodness_of_fit(reading.samples(options, model), **limits(options))
     passed = fit.pvalue >= level
     last = f"{'ok: not rejected' if passed else 'FAILED: rejected'} at level {level:g}"
     return output.verdict(f"{fit}\n{last}", passed)

@@ -29,7 +29,7 @@ def register(group: Any) -> None:
     parser = group.add_parser("plot", help=summary, description=f"{summary} It needs Matplotlib.")
     kinds = parser.add_subparsers(title="kinds", metavar="KIND", required=True)
     seen = "counts sites q! weights densities label! start distances"
-    tested = f"{RING} size seed samples {reading.HOW} {reading.WHEN}"
+    tested = f"{models.FINITE} size seed samples {reading.HOW} {reading.WHEN}"
     for draw, names, example in [
         (sample, f"{models.ANY} seed discipline", "--counts 1x1000 --q 0.1"),
         (diagram, f"{RING} seed discipline", "--counts 2,2,1,2 --sites 10 --q 0.3"),
@@ -117,13 +117,13 @@ def probabilities(options: Namespace) -> Any:
 
 @_saved
 def comparison(options: Namespace) -> Any:
-    """Samples against the exact law: those of --samples, or 10,000 from the queues."""
-    ring = ring_of(options)
+    """Samples against the exact law: those of --samples, or 10,000 exact ones."""
+    model = models.finite_of(options)
     if options.samples is not None:
         with reading.printing_notes():
-            return plot.comparison(ring, reading.samples(options))
+            return plot.comparison(model, reading.samples(options, model))
     size = _SAMPLES if options.size is None else options.size
-    return plot.comparison(ring, ring.sample(size, options.seed))
+    return plot.comparison(model, model.sample(size, options.seed))
 
 
 @_saved

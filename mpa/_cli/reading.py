@@ -9,6 +9,7 @@ from typing import Any
 import mpa
 from mpa._cli import output
 from mpa._cli.flags import answer, flag, limits
+from mpa._cli.models import Finite
 from mpa._reading.notes import LOGGER
 from mpa._reading.options import ORIENTS
 from mpa._reading.trajectory import KINDS
@@ -42,9 +43,12 @@ def keywords(options: Namespace, names: str) -> dict[str, Any]:
     return {name: getattr(options, name) for name in names.replace("-", "_").split()}
 
 
-def samples(options: Namespace, conserved: bool = True) -> mpa.Trajectory:
+def samples(options: Namespace, model: Finite) -> mpa.Trajectory:
+    """The rows of a segment have no fixed counts to tell its columns by, but their number helps."""
     given = keywords(options, f"{HOW} {WHEN}")
-    return mpa.read_trajectory(options.samples, **given, conserved=conserved, **limits(options))
+    if isinstance(model, mpa.Segment):
+        given |= {"sites": model.sites, "conserved": False}
+    return mpa.read_trajectory(options.samples, **given, **limits(options))
 
 
 class _Printer(logging.Handler):

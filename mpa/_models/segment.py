@@ -13,6 +13,7 @@ from mpa._algebra.matrices import Matrix
 from mpa._algebra.residuals import Report
 from mpa._models.base import unwrap
 from mpa._models.finite import FiniteModel, as_logarithms
+from mpa._models.testable import Testable
 from mpa._numbers.arrays import Array, Floats, Integers
 from mpa._reading import inputs
 from mpa._reading.inputs import Number, Parameter, Seed, Whole, Wholes
@@ -33,7 +34,7 @@ from mpa._validation.cross_check import CrossCheck
 Method: TypeAlias = Literal["auto", "ansatz", "generator"]
 
 
-class Segment(FiniteModel):
+class Segment(FiniteModel, Testable):
     """The ASEP on a segment between two reservoirs, in its stationary distribution.
 
     Particles drift to the RIGHT, unlike those of `Ring`: neighbours (a, b) swap at rate 1 if

@@ -2,11 +2,12 @@
 
 from numpy.typing import ArrayLike
 
+from mpa._reading.inputs import Parameter
 from mpa._reading.trajectory import Trajectory
 from mpa._reading.words import Words
 from mpa._runtime.budget import Budget
 from mpa._runtime.deadline import budgeted
-from mpa._states.system import Frame, Plain
+from mpa._states.system import Frame
 from mpa._validation import fit
 from mpa._validation.fit import Fit
 
@@ -16,7 +17,7 @@ class Testable:
     """A model against which the output of a simulator can be tested."""
 
     _frame: Frame
-    _plain: Plain
+    _q: Parameter
 
     def goodness_of_fit(
         self,
@@ -36,9 +37,11 @@ class Testable:
             An (n, L) array, a DataFrame, or the result of `read_trajectory`. The columns of times
             and runs in the last two are used as by `mpa compare --samples`, unless one of the next
             three arguments is given. The rows of an array are independent by default.
+            For a segment with nothing trapped, the rows may be occupations 0 and 1.
         independent
             False for rows in time order, evenly spaced. The burn-in is then left out, and a run
-            too short to judge raises ValueError. `weights` and `runs` imply False.
+            too short to judge raises ValueError. `weights` and `runs` imply False. A ring with
+            site weights takes independent rows only.
         weights
             For a row at each jump: how long each row lasted.
         runs
@@ -49,7 +52,8 @@ class Testable:
         Returns
         -------
         Fit
-            Print it for the pairs of neighbours that are most off, and the likely mistake.
+            Print it for what is most off, and the likely mistake. For a segment it names the end,
+            or the bulk, at which a rate is wrong.
 
         Examples
         --------
@@ -57,8 +61,10 @@ class Testable:
         >>> ring = mpa.Ring([1, 1, 1], sites=4, q=0.3)
         >>> ring.goodness_of_fit(ring.sample(1000, rng=0)).pvalue > 0.001
         True
+        >>> segment = mpa.Segment(20, q=0, alpha=0.3, beta=0.6)
+        >>> print(segment.goodness_of_fit(segment.sample(1000, rng=0)[:, ::-1]).notes[-1])
+        The rows would fit the other drift, to the left (p = ...).
         """
-        budget = Budget(max_memory, max_seconds)
+        subject = fit.subject_of(self._frame, self._q, Budget(max_memory, max_seconds))
         given = fit.Given(independent, weights, runs)
-        settled = fit.settle(self._frame, self._plain, samples, given, budget)
-        return fit.judge(self._frame, self._plain, settled, budget)
+        return fit.judge(subject, fit.settle(subject, samples, given))

@@ -10,6 +10,7 @@ import numpy as np
 from mpa._correlations.weighted import densities
 from mpa._correlations.weighted.law import WeightedLaw
 from mpa._models.ring_base import RingBase
+from mpa._models.testable import Testable
 from mpa._numbers.arrays import Array
 from mpa._reading import inputs
 from mpa._reading.inputs import Number, Whole, Wholes
@@ -21,7 +22,7 @@ from mpa._solvers.job import LEAST_ACCURATE, Job
 from mpa._states.system import Frame, counts_text
 
 
-class WeightedRing(RingBase):
+class WeightedRing(RingBase, Testable):
     """The inhomogeneous t-PushTASEP on a ring, in its stationary distribution. Its t is q.
 
     The particle on site i is lifted at rate 1/x_i, so a heavy site is slow. The law is that of the

@@ -1,6 +1,7 @@
 """A function of rows that may belong to different rings, evaluated once for each distinct row.
 
-Each row brings its own counts, and a marked hole is one more than its largest label.
+Each row brings its own counts, and a marked hole is one more than its largest label, unless
+one label is given for the holes of all rows.
 """
 
 from collections import defaultdict
@@ -25,18 +26,21 @@ class Piece(NamedTuple):
 
 
 def evaluate(
-    given: Rows, function: Callable[[Array, Array], Any], budget: Budget
+    given: Rows, function: Callable[[Array, Array], Any], budget: Budget, hole: int | None = None
 ) -> Iterator[list[Piece]]:
     """Call `function(counts, words)` once for each ring, then hand out the rows in stretches.
 
     All that can fail has been done when this returns.
     """
     known = _distinct_words(given, budget)
-    values = {length: _by_ring(_words(keys, given), function) for length, keys in known.items()}
+    values = {
+        length: _by_ring(_with_holes(_words(keys, given), hole), function)
+        for length, keys in known.items()
+    }
 
     def piece(rows: Array, batch: Array) -> Piece:
         places = np.searchsorted(known[batch.shape[1]], _keys(batch, given))
-        return Piece(rows, _with_holes(batch), values[batch.shape[1]][places])
+        return Piece(rows, _with_holes(batch, hole), values[batch.shape[1]][places])
 
     return ([piece(*each) for each in stretch] for stretch in given.stretches())
 
@@ -49,10 +53,12 @@ def _keys(batch: Array, given: Rows) -> Array:
 
 
 def _words(keys: Array, given: Rows) -> Array:
-    return _with_holes(keys.view(given.labels.dtype).reshape(len(keys), -1))
+    return keys.view(given.labels.dtype).reshape(len(keys), -1)
 
 
-def _with_holes(batch: Array) -> Array:
+def _with_holes(batch: Array, hole: int | None) -> Array:
+    if hole is not None:
+        return words.with_holes(batch, hole - 1, "a word")
     largest = batch.max(axis=1, keepdims=True).astype(words.label_type(int(batch.max()) + 1))
     return np.where(batch, batch, largest + 1)
 

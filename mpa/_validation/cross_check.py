@@ -206,11 +206,7 @@ def _weighted_judge(job: Job, rng: "np.random.Generator") -> Judge | None:
 
 
 def _cell_judge(masses: Array, cells: Callable[[Array], Array]) -> Judge:
-    def pvalue(words: Array) -> float:
-        counts = np.bincount(cells(words), minlength=len(masses))
-        return 0.0 if counts[masses == 0].any() else fit.chi_square("", counts, masses).pvalue
-
-    return Judge(LEAST_SAMPLES, pvalue)
+    return Judge(LEAST_SAMPLES, lambda words: fit.cell_test("", cells(words), masses).pvalue)
 
 
 def word_judge(table: Table) -> Judge:

@@ -48,7 +48,15 @@ class FirstRow:
         return telling and witness.label(self.cells[-1]) > max(self._labels_below, default=inf) + 1
 
     @property
+    def may_be_occupations(self) -> bool:
+        """Whether it is 0 or 0,1 above full rows, as one or two sites of a segment can be."""
+        is_usual = not self.said.conserved or self.cells in self._rest
+        return is_usual and len(self.cells) <= 2 and self._labels_below == {1}
+
+    @property
     def stands_out(self) -> bool:
+        if self.may_be_occupations:
+            return False
         lone_zero = self.cells[0] == "0" and bool(self.below.rows) and 0 not in self._labels_below
         return lone_zero or self.has_other_counts or self.outgrows
 

@@ -6,15 +6,14 @@ import numpy as np
 
 from mpa._numbers.arrays import Array
 from mpa._reading import frames, inputs
-from mpa._reading.options import Options
 from mpa._reading.rules import names, timing
 from mpa._reading.trajectory import Choices, Trajectory, read
 from mpa._runtime import spelling, timings
 from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.workers import spans
-from mpa._states import formulas
-from mpa._states.system import Frame, Plain
+from mpa._states.system import Frame
 from mpa._validation.fit import trajectory
+from mpa._validation.fit.subject import Subject
 from mpa._validation.fit.trajectory import Timeline
 
 _NO_CHANCE = 20  # rises of a holding time with hardly a fall, or expected repeats with none seen
@@ -41,14 +40,15 @@ class Samples(NamedTuple):
     hints: tuple[str, ...] = ()
 
 
-def settle(frame: Frame, ring: Plain, samples: Any, given: Given, budget: Budget) -> Samples:
+def settle(subject: Subject, samples: Any, given: Given) -> Samples:
     """The rows of an array, a DataFrame or a `Trajectory`. What the caller says comes first."""
+    frame, budget = subject.frame, subject.budget
     is_explicit = any(each is not None for each in given)
     stated = given.independent is None or inputs.flag(given.independent, "independent")
     independent = stated and given.weights is None and given.runs is None
     if (table := frames.opened(samples)) is not None and not table.is_row:
         choices = Choices("independent" if is_explicit else None)
-        samples = read(samples, budget, Options(), choices, "samples")
+        samples = read(samples, budget, subject.reading, choices, "samples")
     if not isinstance(samples, Trajectory):
         return Samples(frame.inward(samples, "samples"), independent, given.weights, given.runs)
     require_room(samples.configurations, True, budget)
@@ -58,7 +58,7 @@ def settle(frame: Frame, ring: Plain, samples: Any, given: Given, budget: Budget
         return Samples(words, independent, given.weights, given.runs, hints)
 
     def resemble(order: Array) -> bool:
-        return trajectory.resemblance(ring, frame.orient(words)[order], _DOUBT) > 0
+        return trajectory.resemblance(subject.waves, frame.orient(words)[order], _DOUBT) > 0
 
     return Samples(words, *timing.find(samples, resemble))
 
@@ -131,10 +131,10 @@ def timeline(size: int, weights: Any, runs: Any) -> Timeline:
     return Timeline(order, times[order] / times[order].mean(), runs)
 
 
-def require_time_order(ring: Plain, words: Array, weights: Any) -> None:
+def require_time_order(configurations: float, words: Array, weights: Any) -> None:
     """Refuse a histogram. Its rows never repeat, although they should, or their weights count."""
-    words = np.ascontiguousarray(words[: max(2, _MOST_COMPARED // ring.sites)])
-    crowded = len(words) ** 2 / 2 > _NO_CHANCE * formulas.rough_configurations(ring.counts)
+    words = np.ascontiguousarray(words[: max(2, _MOST_COMPARED // words.shape[1])])
+    crowded = len(words) ** 2 / 2 > _NO_CHANCE * configurations
     values = np.asarray(1 if weights is None else weights)
     counted = values.dtype.kind in "iuf" and values.max() > 1 and not (values % 1).any()
     suspect = crowded or (

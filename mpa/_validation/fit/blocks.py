@@ -44,18 +44,27 @@ class Blocks(NamedTuple):
         row = self.durations @ self.durations / self.durations.sum()
         return np.maximum(row, self.relaxation / 2 * np.minimum(1, contact + 4 / sites))
 
-    def tally(self, words: Array, groups: Array, offsets: Sequence[int]) -> Array:
-        """[block, window]: how often, or how long, each of the `windows` is seen round the ring."""
-        cells = (int(groups.max()) + 1) ** len(offsets)
-        table, sites = np.zeros((self.numbers[-1] + 1, cells)), words.shape[1]
+    def tally(
+        self, words: Array, groups: Array, offsets: Sequence[int], places: Array | None = None
+    ) -> Array:
+        """[block, window]: how often, or how long, each of the `windows` is seen round the ring.
+
+        `places` gives each site a number, in rising order. The windows that start in each place
+        are then counted apart, and the last axis runs over them place by place.
+        """
+        kinds, sites = (int(groups.max()) + 1) ** len(offsets), words.shape[1]
+        cells = kinds if places is None else kinds * (int(places[-1]) + 1)
+        table = np.zeros((self.numbers[-1] + 1, cells))
         with Workers("counting", len(self.rows)) as workers:
             for start, stop in spans(len(self.rows), enumeration.batch_size(8 * sites)):
                 first, numbers = self.numbers[start], self.numbers[start:stop]
                 codes = windows(groups, words[self.rows[start:stop]], offsets)
-                places = (codes + cells * (numbers - first)[:, None]).ravel()
+                entries = codes + cells * (numbers - first)[:, None]
+                if places is not None:
+                    entries += kinds * places
                 times = None if self.durations is None else self.durations[start:stop].repeat(sites)
                 part = table[first : numbers[-1] + 1]
-                part += np.bincount(places, times, part.size).reshape(part.shape)
+                part += np.bincount(entries.ravel(), times, part.size).reshape(part.shape)
                 workers.advance(stop - start)
         return table
 

@@ -64,6 +64,14 @@ def chi_square(name: str, observed: Array, masses: Array) -> Test:
     return Test(name, statistic, dof, float(chdtrc(dof, statistic)))
 
 
+def cell_test(name: str, cells: Array, masses: Array) -> Test:
+    """Outcomes against their probabilities. A single impossible one refutes them."""
+    observed = np.bincount(cells, minlength=len(masses))
+    if impossible := int(observed[masses == 0].sum()):
+        return Test(name, math.inf, impossible, 0.0)
+    return chi_square(name, observed, masses)
+
+
 def class_counts(ring: Plain, words: Array, table: Table) -> tuple[Array, Array]:
     """The number of samples in each rotation class, and its probability."""
     classes, orbits = enumeration.classes(ring.counts)

@@ -1,6 +1,6 @@
 """What is off, in the user's labels, and which of the usual mistakes would explain it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -14,11 +14,13 @@ from mpa._validation.fit.result import Residuals
 from mpa._validation.fit.trajectory import Timeline
 
 _NAMED = 3  # pairs
-_FITS = 0.01  # the least p-value at which the pairs are said to fit
+FITS = 0.01  # the least p-value at which the pairs are said to fit
 _BETTER = 100  # times the p-value, for a mistake to be offered
 
 
-def _names(frame: Frame, groups: Array) -> list[str]:
+def group_names(frame: Frame, groups: Array) -> list[str]:
+    """Such as "1", "2..5" and "hole"."""
+
     def name(label: int) -> str:
         return "hole" if label == frame.hole else str(label)
 
@@ -26,18 +28,24 @@ def _names(frame: Frame, groups: Array) -> list[str]:
     return [f"{name(x[0])}..{name(x[-1])}" if len(x) > 1 else name(x[0]) for x in members]
 
 
-def residuals(frame: Frame, pairs: Pairs) -> Residuals:
-    groups, scores = np.full(frame.hole - (frame.all_counts[-1] == 0), -1), pairs.scores()
-    groups[frame.labels - 1] = pairs.groups
-    rows = map(tuple, (scores.T if frame.reverse else scores).tolist())
-    return Residuals(tuple(rows), tuple(groups.tolist()), tuple(_names(frame, pairs.groups)))
+def residuals(frame: Frame, groups: Array, scores: Array) -> Residuals:
+    """From the group of each plain label, and z-scores by the user's left and right neighbour."""
+    of_label = np.full(frame.lattice.axis_length, -1)
+    of_label[frame.labels - 1] = groups
+    rows = map(tuple, scores.tolist())
+    return Residuals(tuple(rows), tuple(of_label.tolist()), tuple(group_names(frame, groups)))
+
+
+def explains(other: float, pvalue: float) -> bool:
+    """Whether a mistake, under which the rows have the `other` p-value, is worth offering."""
+    return other > max(FITS, _BETTER * pvalue)
 
 
 def worst_pairs(frame: Frame, pairs: Pairs) -> list[str]:
     """Seen and expected values are those of `correlation(1)`."""
     found = []
     for level in pairs.levels():
-        z, names, bonds = level.scores(), _names(frame, level.groups), level.time * frame.sites
+        z, names, bonds = level.scores(), group_names(frame, level.groups), level.time * frame.sites
         for cell in np.argsort(-np.abs(z), axis=None, kind="stable")[:_NAMED]:
             a, b = divmod(int(cell), len(z))
             left, right = (names[b], names[a]) if frame.reverse else (names[a], names[b])
@@ -52,7 +60,7 @@ def worst_pairs(frame: Frame, pairs: Pairs) -> list[str]:
 
 
 def _pvalue(pairs: Pairs) -> float:
-    return totals.simes([test.pvalue for test in pairs.tests() if test.dof])
+    return totals.combined(*pairs.tests())
 
 
 def _best_q(pairs: Pairs) -> tuple[float, bool]:
@@ -81,7 +89,7 @@ def _candidates(pairs: Pairs) -> Iterator[tuple[Fraction, bool]]:
 
 def mistakes(frame: Frame, ring: Plain, words: Array, pairs: Pairs) -> list[str]:
     """Another q, drift or order of the types under which the neighbours pass their tests."""
-    if ring.types < 2 or (pvalue := _pvalue(pairs)) >= _FITS:
+    if ring.types < 2 or (pvalue := _pvalue(pairs)) >= FITS:
         return []
     readings = [(False, pairs)]
     if not frame.is_full:  # without holes, the other order is the other drift
@@ -92,7 +100,7 @@ def mistakes(frame: Frame, ring: Plain, words: Array, pairs: Pairs) -> list[str]
     for attempts in zip(*(_candidates(each) for _, each in readings), strict=True):
         notes = []
         for (reordered, each), (q, mirrored) in zip(readings, attempts, strict=True):
-            if (other := _pvalue(each.against(q, mirrored))) > max(_FITS, _BETTER * pvalue):
+            if explains(other := _pvalue(each.against(q, mirrored)), pvalue):
                 notes.append(_advice(frame, q, q == ring.q, mirrored, reordered, other))
         if notes:
             return notes
@@ -130,31 +138,44 @@ def _q_as_given(q: Fraction, inverted: bool) -> str:
     return f"{float(1 / q):.3g}" if q > 1e-300 else "infinity"
 
 
-def dependence(correlation: float) -> str:
+def dependence(correlation: float, takes_trajectories: bool) -> str:
+    fact = (
+        f"These rows are not independent (successive ones correlate by {correlation:.2f}), "
+        "so a small p-value need not mean a fault."
+    )
+    if not takes_trajectories:
+        return f"{fact} Write the rows farther apart in time, or only the last row of each run."
     spaced = spelling.either("independent=False", "--rows spaced")
     jumps = spelling.either("their holding times as weights=", "a time column and --rows jumps")
     return (
-        f"These rows are not independent (successive ones correlate by {correlation:.2f}), "
-        "so a small p-value need not mean a fault. For evenly spaced rows in time order, pass "
-        f"{spaced}; for a row at each jump, {jumps}."
+        f"{fact} For evenly spaced rows in time order, pass {spaced}; for a row at each jump, "
+        f"{jumps}."
     )
 
 
-def jump_chain(words: Array) -> list[str]:
+def only_independent() -> str:
+    say = spelling.either("pass them with independent=True alone", "pass --rows independent")
+    return (
+        "a ring with site weights is tested on independent rows only, since the memory of its "
+        "pairs in a trajectory is not known; keep rows at fixed times so far apart that none "
+        f"resembles the last, or the last row of each of many long runs, and {say}"
+    )
+
+
+def jump_chain(words: Array, move: str) -> list[str]:
     """Rows that are written at each jump favour the configurations that are left quickly."""
     if trajectory.swap_shares(words)[1] < 0.99:
         return []
     times = spelling.either("their holding times as weights=", "a column of times")
-    return [f"Each row is one swap from the last. Rows written at each jump need {times}."]
+    return [f"Each row is one {move} from the last. Rows written at each jump need {times}."]
 
 
-def shifted_times(ring: Plain, words: Array, line: Timeline) -> list[str]:
+def shifted_times(exit_rates: Callable[[Array], Array], words: Array, line: Timeline) -> list[str]:
     """A holding time is exponential with the total rate of its row, and not of a row beside it."""
-    count = min(len(line.rows), 2**23 // ring.sites)
+    count = min(len(line.rows), 2**23 // words.shape[1])
     batch, times = words[line.rows[:count]], line.durations[:count]
-    following = np.roll(batch, -1, axis=1)
-    rates = (batch > following).sum(axis=1) + float(ring.q) * (batch < following).sum(axis=1)
-    if count < 3 or not ring.types:
+    rates = exit_rates(batch)
+    if count < 3 or not rates.any():
         return []
     # Up to a constant, the logarithm of the likelihood in the best unit of time.
     own, before, after = (-count * np.log(np.roll(rates, n) @ times) for n in (0, 1, -1))

@@ -28,18 +28,29 @@ class Residuals(NamedTuple):
     names: tuple[str, ...] = ()  # of each group
 
 
+class Profile(NamedTuple):
+    """The densities of groups of labels, in the user's terms. Tables are by place, then group."""
+
+    sites: tuple[float, ...]  # the middle of each place
+    seen: tuple[tuple[float, ...], ...]
+    exact: tuple[tuple[float, ...], ...]
+    errors: tuple[tuple[float, ...], ...]  # the standard errors of `seen`
+    pvalue: float
+
+
 _NO_RESIDUALS = Residuals()
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
 class Fit(display.Tabular):
-    """The result of `Ring.goodness_of_fit`. Print it for the diagnosis.
+    """The result of `goodness_of_fit`. Print it for the diagnosis.
 
     Attributes
     ----------
     pvalue : float
         For rows with the stationary law, close to uniform on [0, 1] if they are independent. It
-        errs on the large side for a trajectory, and where neighbours are rare.
+        errs on the large side for a trajectory, where neighbours are rare, and on a long segment
+        or weighted ring.
     size : int
         The number of rows.
     tests : tuple
@@ -57,13 +68,15 @@ class Fit(display.Tabular):
     notes: tuple[str, ...] = ()
     _independent: bool = True
     _residuals: Residuals = _NO_RESIDUALS  # on the class, where the oldest pickles find it
+    _profile: Profile | None = None  # of a segment or a weighted ring
 
     @property
     def residuals(self) -> Floats:
         """R[a−1, b−1]: the z-score of the neighbours (a, b), positive if they are too frequent.
 
         It has the shape of `correlation(1)`, and is 0 for a pair that the counts rule out. Past 128
-        labels, each has the scores of the group that it is pooled in.
+        labels, each has the scores of the group that it is pooled in. On a segment or a weighted
+        ring, the pairs are summed over all bonds, and there are at most six groups.
         """
         scores, groups, _ = self._residuals
         if not groups:

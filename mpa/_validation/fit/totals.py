@@ -126,6 +126,16 @@ def simes(pvalues: Array | list[float]) -> float:
     return abs(float(np.expm1(log_powers.max(initial=-np.inf))))
 
 
+def informed(*tests: Test) -> tuple[Test, ...]:
+    """Those of these tests that the rows could inform."""
+    return tuple(each for each in tests if each.dof)
+
+
+def combined(*tests: Test) -> float:
+    """The p-value of these tests together."""
+    return simes([each.pvalue for each in informed(*tests)])
+
+
 def largest(name: str, z: Array) -> Test:
     """A two-sided test of the largest of some normal scores."""
     from scipy.special import ndtr
