@@ -33,21 +33,21 @@ class Testable:
 
         Parameters
         ----------
-        samples
+        samples : many words or Trajectory
             An (n, L) array, a DataFrame, or the result of `read_trajectory`. The columns of times
             and runs in the last two are used as by `mpa compare --samples`, unless one of the next
             three arguments is given. The rows of an array are independent by default.
             For a segment with nothing trapped, the rows may be occupations 0 and 1.
-        independent
+        independent : bool, optional
             False for rows in time order, evenly spaced. The burn-in is then left out, and a run
             too short to judge raises ValueError. `weights` and `runs` imply False. A ring with
             site weights takes independent rows only.
-        weights
+        weights : array, optional
             For a row at each jump: how long each row lasted.
-        runs
+        runs : array, optional
             For several trajectories: the number or name of the run of each row.
-        max_memory, max_seconds
-            The budget, in bytes and seconds.
+        max_memory, max_seconds : optional
+            Shared keywords; see `help(mpa)`.
 
         Returns
         -------
@@ -57,7 +57,6 @@ class Testable:
 
         Examples
         --------
-        >>> import mpa
         >>> ring = mpa.Ring([1, 1, 1], sites=4, q=0.3)
         >>> ring.goodness_of_fit(ring.sample(1000, rng=0)).pvalue > 0.001
         True

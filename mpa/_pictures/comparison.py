@@ -39,6 +39,27 @@ def comparison(
     For a `Segment` or a `WeightedRing`, the densities in the samples are drawn over the exact
     profile. If the samples are rejected although their profile fits, as under a wrong q on a
     weighted ring, the picture is again the map, since that shows the fault.
+
+    Parameters
+    ----------
+    ring : Ring, WeightedRing or Segment
+        The model whose law the samples should have.
+    samples : many words, Trajectory or Fit
+        The rows, or the result of testing them.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import mpa
+    >>> segment = mpa.Segment(20, q=0, alpha=0.3, beta=0.6)
+    >>> mpa.plot.comparison(segment, segment.sample(500, rng=0)).get_xlabel()
+    'site'
     """
     style.require_kind(ring, "ring", Ring, WeightedRing, Segment)
     if isinstance(samples, Fit):

@@ -59,6 +59,14 @@ class Fit(display.Tabular):
         The number of independent samples that would give the neighbour pairs as accurately.
     notes : tuple of str
         The diagnosis, as it is printed below the tests.
+
+    Examples
+    --------
+    >>> import mpa
+    >>> ring = mpa.Ring([1, 1, 1], sites=4, q=0.3)
+    >>> fit = ring.goodness_of_fit(ring.sample(1000, rng=0))
+    >>> fit.size, fit.residuals.shape
+    (1000, (4, 4))
     """
 
     pvalue: float
