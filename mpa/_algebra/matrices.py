@@ -28,9 +28,12 @@ def is_symbolic(matrix: Matrix) -> bool:
 
 
 def asymmetry(q: Any, exact: bool) -> Any:
-    """A user's q as a fraction, or as an expression if it has a free parameter."""
-    if symbols.has_symbols(q):
-        return symbols.expression(q, "q")
+    """A user's q as a fraction, or as an expression if only SymPy can hold it."""
+    if symbols.needs_sympy(q):
+        value = symbols.expression(q, "q")
+        if value.is_nonnegative is False:
+            raise ValueError(f"q must be a number >= 0, but is {value}")
+        return value
     read = parameter(q, "q")
     return read.require_exact("q") if exact else read.value
 
@@ -45,7 +48,7 @@ def read(given: Mapping[str, Any], q: Any = None) -> list[Matrix]:
     if len({matrix.shape for matrix in matrices.values()}) > 1:
         shapes = ", ".join(f"{name} {matrix.shape}" for name, matrix in matrices.items())
         raise ValueError(f"the matrices must have one shape, but have: {shapes}")
-    if symbols.has_symbols(q) or any(map(is_symbolic, matrices.values())):
+    if symbols.needs_sympy(q) or any(map(is_symbolic, matrices.values())):
         return [symbols.matrix(_dense(matrix), name) for name, matrix in matrices.items()]
     return _in_numbers([_numeric(matrix, name) for name, matrix in matrices.items()])
 

@@ -83,7 +83,7 @@ def oscillator(
            [0.5 , 0.  , 0.  ],
            [0.  , 0.75, 0.  ]])
     """
-    exact = exact or symbols.has_symbols(q)
+    exact = exact or symbols.needs_sympy(q)
     powers, gaps = _levels(q, dim, exact, Budget(max_memory, max_seconds))
     alpha = matrices.banded({0: powers[:-1]}, exact)
     delta = matrices.banded({-1: gaps[1:-1]}, exact)
@@ -128,7 +128,7 @@ def alternative_matrices(
            [0.  , 0.5 , 0.25],
            [0.  , 0.  , 0.25]])
     """
-    exact = exact or symbols.has_symbols(q)
+    exact = exact or symbols.needs_sympy(q)
     powers, gaps = _levels(q, dim, exact, Budget(max_memory, max_seconds))
     ones = [1] * (len(powers) - 1)
     return (
@@ -250,7 +250,7 @@ def checked_operators(
         return own
     if q is None or dim is None:
         raise TypeError("give q and dim, or your own operators=(alpha, delta, epsilon)")
-    symbolic = symbols.has_symbols(matrices.asymmetry(q, exact=False))
+    symbolic = symbols.needs_sympy(matrices.asymmetry(q, exact=False))
     levels = whole(dim, "dim", 1)
     _require_room(recursion_cost(types, levels, exact, 1, symbolic), types, levels, budget)
     return list(oscillator(q, levels, exact=exact, **vars(budget)))

@@ -79,7 +79,7 @@ def evaluate(
     tol = inputs.tolerance(tol)
     rows, scope = _rows(grid)
     coefficients = (term.coefficient for terms in relations.values() for term in terms)
-    symbolic = any(map(symbols.has_symbols, coefficients))
+    symbolic = any(map(symbols.needs_sympy, coefficients))
     symbolic = symbolic or any(map(matrix_tools.is_symbolic, named.values()))
     cost = _measured_cost(named, len(rows), len(relations), symbolic)
     budget.require(cost, "This check", "use smaller matrices")
@@ -128,7 +128,7 @@ def check_relations(
     ----------
     alpha, delta, epsilon : matrix
         Square matrices of one size: dense, sparse, or exact. Exact ones hold fractions or SymPy
-        expressions.
+        expressions. Constants such as √2 are rounded, unless q or some entry needs SymPy.
     q : number or SymPy expression
         The asymmetry, at least 0. With free parameters here or in the matrices, a relation passes
         only if it holds for all their values.

@@ -19,6 +19,12 @@ def has_symbols(value: Any) -> bool:
     return bool(getattr(value, "free_symbols", None))
 
 
+def needs_sympy(q: Any) -> bool:
+    """Whether q has a free parameter, or is a constant such as √2 that no fraction equals."""
+    is_irrational = getattr(q, "is_number", False) and not q.is_Number
+    return has_symbols(q) or bool(is_irrational)
+
+
 def expression(value: Any, name: str) -> Any:
     """A number or an expression as an exact SymPy expression.
 

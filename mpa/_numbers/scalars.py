@@ -1,8 +1,9 @@
 """FLINT's fractions and balls, to and from Python's numbers."""
 
 import math
+import numbers
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,8 +23,18 @@ def middle(value: Any) -> Any:
     return mantissa * rational(2) ** int(exponent)
 
 
+@numbers.Rational.register
+class _Reduced(NamedTuple):
+    """A quotient in lowest terms. `Fraction` copies one without its slow search for a divisor."""
+
+    numerator: int
+    denominator: int
+
+
 def fraction(value: Any) -> Fraction:
-    return Fraction(int(value.numerator), int(value.denominator))
+    """Python's fraction for one of FLINT's, which is in lowest terms already."""
+    reduced: Any = _Reduced(int(value.numerator), int(value.denominator))
+    return Fraction(reduced)
 
 
 def fractions(values: Array) -> Array:

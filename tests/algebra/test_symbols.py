@@ -64,3 +64,13 @@ def test_long_floats_and_text_are_refused():
         mpa.check_relations(text, delta, epsilon, q)
     with pytest.raises(TypeError, match="commute"):
         mpa.check_relations(alpha * sympy.Symbol("A", commutative=False), delta, epsilon, q)
+
+
+def test_an_irrational_q_stays_exact():
+    root = sympy.sqrt(2) / 2
+    alpha, delta, epsilon = mpa.oscillator(root, 4)
+    assert mpa.check_relations(alpha, delta, epsilon, root).ok
+    alpha[1, 1] += sympy.Rational(1, 10**30)
+    assert not mpa.check_relations(alpha, delta, epsilon, root).ok
+    with pytest.raises(ValueError, match=">= 0"):
+        mpa.oscillator(-root, 4)
