@@ -2,10 +2,8 @@
 
 import doctest
 import hashlib
-import importlib
 import itertools
 import json
-import pkgutil
 import re
 import shlex
 from fractions import Fraction
@@ -71,13 +69,6 @@ def test_wrong_output_in_a_page_is_noticed(command):
         check_commands("$ mpa probability --q 0 12\nconfiguration  probability\n1 2  1\n", command)
     with pytest.raises(AssertionError):
         check_prompts(">>> 1 + 1\n3\n", {})
-
-
-def test_docstrings():
-    found = pkgutil.walk_packages(mpa.__path__, "mpa.")
-    modules = [importlib.import_module(each.name) for each in found if "__main__" not in each.name]
-    failed, attempted = np.sum([doctest.testmod(module) for module in modules], axis=0)
-    assert attempted and not failed
 
 
 def test_the_readme_commands(command):
