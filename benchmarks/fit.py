@@ -175,7 +175,7 @@ class Pushed(NamedTuple):
 
 PUSHED_SIZE = [Pushed(6, 1000, 20), Pushed(60, 60, 100)]
 PUSHED_POWER = [
-    Pushed(6, 10_000, 20, q=0.4),
+    Pushed(6, 10_000, 20, q=0.5),
     Pushed(6, 10_000, 20, factor=1.2),
     Pushed(60, 2000, 60, q=0.45),
     Pushed(60, 2000, 60, factor=1.5),

@@ -65,7 +65,7 @@ def _read(options: Namespace, kind: str, budget: Budget) -> Rows:
     return found
 
 
-def _hole(options: Namespace, kind: str, given: rows.Rows) -> int | None:
+def _hole(options: Namespace, kind: str, given: Rows) -> int | None:
     """The label of the holes in all words. On a ring it is None, as each word has its own.
 
     A segment's word may have no hole, so all the words together have to tell its types.
@@ -121,10 +121,10 @@ def _on_segment(options: Namespace, trapped: Array, batch: Array) -> list[Any]:
         options = Namespace(**vars(options) | {"trapped": trapped.tolist()})
     segment = models.segment_of(options, batch.shape[1])
     settings = models.solver_of(segment, options)
-    found = segment.probability(batch, **settings).tolist()
+    found = np.asarray(segment.probability(batch, **settings)).tolist()
     if options.exact or min(found) >= LEAST_ACCURATE:
         return list(found)
-    logarithms = segment.log_probability(batch, **settings).tolist()
+    logarithms = np.asarray(segment.log_probability(batch, **settings)).tolist()
     with precise():
         pairs = zip(found, logarithms, strict=True)
         return [p if p >= LEAST_ACCURATE else Decimal(log).exp() or 0.0 for p, log in pairs]

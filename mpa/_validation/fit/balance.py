@@ -122,7 +122,7 @@ class Balance:
 def _hop_flows(bonds: Counts, q: Fraction, drift: str) -> Array:
     """[block, place, n]: the net flow to the right of the groups up to n."""
     kinds = math.isqrt(bonds.table.shape[-1])
-    along, against = (float(rate / max(1, q)) for rate in (Fraction(1), q))
+    along, against = (float(rate / max(Fraction(1), q)) for rate in (Fraction(1), q))
     rightwards, leftwards = (along, against) if drift == "right" else (against, along)
     left, right, threshold = np.indices((kinds, kinds, kinds - 1))
     leaving = (left <= threshold) & (threshold < right)

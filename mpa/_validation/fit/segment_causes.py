@@ -112,7 +112,7 @@ def _by_one_rate(
         if (other := segment.changed(None, **{name: value}).fitting(seen, pvalue)) is not None:
             change = f"{name} = {float(value):g} and not {float(given[name]):.4g}"
             fitting.append((other, parts[name], f"would fit {change} (p = {other:.2g})."))
-    notes = []
+    notes: list[str] = []
     for _, part, fits in sorted(fitting, reverse=True):
         start = f"Or else {part}" if notes else part.capitalize()
         notes.append(f"{start} is off: the rows {fits}")
