@@ -22,6 +22,7 @@ templates_path = ["tools/templates"]
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
+smartquotes = False  # so that a quoted word can be pasted into Python
 
 # The reference has a page for each call, made from its docstring.
 default_role = "code"
