@@ -78,6 +78,32 @@ class Draw(random.Random):
         self.labels = self.size(2, types) + 1
         return f"Line([{0.8 / self.labels:.2g}] * {self.labels - 1}, q={self.small_q})"
 
+    def segment(self, most_sites: int, cancelling: bool) -> str:
+        """Terms of both signs cancel if the reservoirs work against the bulk, and q is near 1."""
+        self.sites, self.labels = self.size(4, most_sites), 2
+        rates = self.choice(["0.3, 0.6, 0, 0", "1, 1, 0.2, 0.1", "'1/3', 2, 1, 0"])
+        q = self.q
+        if cancelling:
+            rates = self.choice(["0.001, 0.01, 100, 30", "0.01, 0.01, 3, 1", "0.5, 0.3, 0.6, 0.9"])
+            q = self.choice(["0.1", "0.3", "0.6", "0.9", "0.97"])
+        held = self.choice([0, 0, 1, self.sites // 4])
+        named = "alpha={}, beta={}, gamma={}, delta={}".format(*rates.split(", "))
+        return f"Segment({self.sites}, q={q}, {named}, trapped=[{held or ''}])"
+
+    def queue(self) -> str:
+        """Some arrivals of up to three types, and a few more services or many more."""
+        sites = self.size(8, 60)
+        arrivals = self.randint(2, min(sites - 1, 14))
+        services = min(sites, arrivals + self.choice([1, 3, sites]))
+        labels = self.choices("123", k=arrivals) + ["."] * (sites - arrivals)
+        offers = "1" * services + "." * (sites - services)
+        words = "".join(self.sample(labels, sites)), "".join(self.sample(offers, sites))
+        return f"Queue({words[0]!r}, {words[1]!r}, q={self.small_q}, types=3)"
+
+    def values(self, most: int) -> str:
+        """Labels of the speed process, some of them equal."""
+        return str([self.randint(1, 19) / 20 for _ in range(self.size(2, most))])
+
     def word(self, most: int) -> str:
         """A short word for the model that was drawn last."""
         return str([self.randint(1, self.labels) for _ in range(self.size(2, most))])
@@ -116,6 +142,11 @@ def truncated(method: str) -> Callable[[Draw], str]:
     return lambda d: d.by_word(d.ring(d.counts(6, 12, 4), d.small_q), f"method='{method}'")
 
 
+def on_segment(most_sites: int, call: Callable[[Draw], str]) -> Callable[[Draw], str]:
+    """Half of these segments have terms that cancel."""
+    return lambda d: f"s = {d.segment(most_sites, d.random() < 0.5)}; s.{call(d)}"
+
+
 # fmt: off
 FAMILIES: dict[str, Callable[[Draw], str]] = {
     "law-transfer": law("transfer", 2e9, 12),
@@ -134,23 +165,49 @@ FAMILIES: dict[str, Callable[[Draw], str]] = {
     "rational-marginal": lambda d: f"rational_marginal('1231'[:{d.randint(2, 4)}], {d.counts(5, 300)})",
     "sample": lambda d: f"{d.ring(d.counts(3000, 1e5))}.sample({d.size(1, 1e6)}, 0)",
     "diagram": lambda d: f"{d.ring(d.counts(1000, 1e4))}.diagram(0)",
+    "diagrams": lambda d: f"r = {d.ring(d.listed(300, 4))}; sum(1 for _ in r.diagrams())",
+    "queue-law": lambda d: f"{d.queue()}.law({d.exact})",
     "marginal": lambda d: f"{d.ring(d.counts(8, 1e6))}.marginal({d.word(7)}, {d.exact})",
     "window": lambda d: f"{d.ring(d.counts(60, 1e4, 2))}.window({d.size(2, 20)}, {d.exact})",
     "pair": lambda d: f"{d.ring(d.counts(300, 1e6))}.correlation({d.size(1, d.sites)}, {d.exact})",
     "profile": lambda d: f"{d.ring(d.counts(60, 3000))}.profile(2, {d.exact})",
     "line-word": lambda d: f"{d.line(8)}.probability({d.word(200)}, {d.exact})",
+    "line-marginal": lambda d: f"{d.line(6)}.marginal([1, 2, 1], [0, {d.size(1, 30)}, {d.size(40, 1e4)}], {d.exact})",
+    "line-window": lambda d: f"{d.line(30)}.window({d.size(2, 9)}, {d.exact})",
+    "line-pair": lambda d: f"{d.line(100)}.correlation({d.size(2, 1e4)}, {d.exact})",
+    "line-profile": lambda d: f"{d.line(30)}.profile(2, range({d.size(10, 1e5)}), {d.exact})",
+    "line-shock": lambda d: f"{d.line(2)}.shock(range({d.size(10, 1e5)}), {d.exact})",
     "line-sample": lambda d: f"{d.line(100)}.sample({d.size(1e4, 1e8)}, 0)",
-    "convoys": lambda d: f"Convoys(q={d.small_q}).sample({d.size(10, 1e7)}, {d.size(1, 1e4)}, 0)",
+    "convoys-cdf": lambda d: f"Convoys(q={d.small_q}).cdf({d.values(16)}, {d.exact})",
+    "convoys-joint": lambda d: f"Convoys(q={d.small_q}).joint_density({d.values(16)}, {d.exact})",
+    "convoys-patterns": lambda d: f"Convoys(q={d.small_q}).patterns({d.size(3, 9)}, {d.exact})",
+    "convoys-density": lambda d: f"Convoys(q={d.small_q}).density([0.6] * {d.size(1, 1e3)}, 0.3, {d.size(2, 1e3)}, {d.exact})",
+    "convoys-order": lambda d: f"Convoys(q={d.small_q}).order_probabilities({d.size(2, 1e3)}, {d.exact})",
+    "convoys-size": lambda d: f"Convoys(q={d.small_q}).size_law({d.size(10, 1e4)}, {d.choice([None, 0.3])}, {d.exact})",
+    "convoys-sample": lambda d: f"Convoys(q={d.small_q}).sample({d.size(10, 1e7)}, {d.size(1, 1e4)}, 0)",
     "weighted-law": lambda d: f"{d.weighted(d.listed(1e8))}.distribution({d.exact})",
     "weighted-word": lambda d: d.by_word(d.weighted(d.counts(4, 300)), d.exact),
     "weighted-sample": lambda d: f"r = {d.weighted(d.counts(300, 3000))}; r.sample({d.size(1, 1e5)}, 0)",
     "weighted-densities": lambda d: f"r = {d.weighted(d.counts(300, 1000))}; r.densities({d.exact})",
+    "weighted-marginal": lambda d: f"r = {d.weighted(d.counts(5, 1000))}; r.marginal({d.word(6)}, {d.exact})",
+    "weighted-window": lambda d: f"r = {d.weighted(d.counts(20, 300))}; r.window({d.size(2, 6)}, {d.exact})",
+    "weighted-pair": lambda d: f"r = {d.weighted(d.counts(20, 1000))}; r.correlation({d.size(1, d.sites)}, {d.exact})",
+    "weighted-profile": lambda d: f"r = {d.weighted(d.counts(8, 200))}; r.profile(2, {d.exact})",
+    "segment-word": lambda d: f"s = {d.segment(10**4, d.random() < 0.5)}; w = shuffled([s.sites // 2, *s.trapped, s.sites - s.sites // 2 - sum(s.trapped)]); s.log_probability(w, {d.exact})",
+    "segment-law": on_segment(24, lambda d: f"distribution({d.exact})"),
+    "segment-generator": on_segment(18, lambda d: f"distribution(method='generator', {d.exact})"),
+    "segment-densities": on_segment(10**4, lambda d: f"densities({d.exact})"),
+    "segment-window": on_segment(3000, lambda d: f"window({d.size(2, min(14, d.sites))}, {d.exact})"),
+    "segment-pair": on_segment(3000, lambda d: f"correlation(range({d.size(2, d.sites)}), {d.exact})"),
+    "segment-sample": on_segment(10**4, lambda d: f"sample({d.size(1, 1e5)}, 0)"),
     "macdonald-terms": lambda d: f"{d.polynomial(10, 12, d.point())}.terms()",
     "macdonald-symbols": lambda d: f"{d.polynomial(6, 10, d.choice(['', 'q=1', 't=0.5']))}.terms()",
     "macdonald-value": lambda d: f"{d.polynomial(12, 30)}(range(1, {d.sites + 1}), {d.point()})",
     "macdonald-limit": lambda d: f"{d.polynomial(8, 12, 'q=1')}([1] * {d.sites}, t={d.choice([1, -1])})",
     "matrices": lambda d: f"site_matrices({d.randint(2, 5)}, {d.small_q}, {d.size(2, 300)}, {d.exact})",
     "algebra": lambda d: f"check_algebra({d.randint(2, 4)}, {d.small_q}, {d.size(3, 100)}, {d.exact})",
+    "algebra-blocks": lambda d: f"check_algebra({d.size(4, 30)})",
+    "algebra-symbols": lambda d: f"import sympy; q = sympy.Symbol('q'); check_algebra({d.randint(2, 3)}, q, {d.size(3, 40)})",
     "reading": lambda d: f"f = saved({d.ring(d.counts(9, 30))}.sample({d.size(1e6, 1e7)} // {d.sites}, 0)); read_configurations(f)",
     "fit": lambda d: f"r = {d.ring(d.counts(9, 30))}; s = r.sample({d.size(1e5, 2e7)} // {d.sites}, 0); r.goodness_of_fit(s)",
 }

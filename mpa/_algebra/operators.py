@@ -231,7 +231,7 @@ def recursion_cost(
         return Cost(entries * types * step, entries * timings.FRACTION_BYTES)
     entries = magnitude(oscillators * math.log(dim)) * terms(types)
     entries *= magnitude(oscillators * math.log(max(fill, 1))) * (1 - 0.5 / dim) ** (2 * types - 4)
-    calls = magnitude(4 * math.log(types)) / 10
+    calls = magnitude(4 * math.log(types)) * timings.RECURSION_CALLS_RATIO
     seconds = entries * timings.SPARSE_ENTRY + calls * timings.SPARSE_CALL
     return Cost(seconds, entries * timings.SPARSE_ENTRY_BYTES)
 

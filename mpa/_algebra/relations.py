@@ -82,7 +82,10 @@ def evaluate(
     symbolic = any(map(symbols.needs_sympy, coefficients))
     symbolic = symbolic or any(map(matrix_tools.is_symbolic, named.values()))
     cost = _measured_cost(named, len(rows), len(relations), symbolic)
-    budget.require(cost, "This check", "use smaller matrices")
+    python_seconds = len(relations) * timings.RELATION
+    budget.require(
+        Cost(cost.seconds + python_seconds, cost.memory), "This check", "use smaller matrices"
+    )
     checker = Checker(named, grid, rows, tol, symbolic)
     compiled_seconds = cost.seconds if checker.tol else 0  # only floats have a kernel
     found = []
@@ -364,7 +367,8 @@ def _require_room(types: int, grid: Grid, exact: bool, budget: Budget) -> None:
     rows = min(size, max(grid.dim - grid.edge, 1) ** grid.oscillators + _EDGE_ROWS)
     fill = ansatz.terms(types) / (types + 1) * (1 - 0.5 / grid.dim) ** (2 * types)
     check = _check_cost(rows, size, fill, (types + 1) ** 2, exact)
-    cost = Cost(3 * build.seconds + check.seconds, 1.5 * build.memory + check.memory)
+    seconds = 3 * build.seconds + check.seconds
+    cost = Cost(seconds, timings.CHECK_BUILDING_RATIO * build.memory + check.memory)
     leave_out = f"leave out {spelling.option('q')} and {spelling.option('dim')}"
     instead = f"lower dim, or {leave_out} for an exact check that needs no matrices"
     budget.require(cost, f"Checking X^({types}) on {grid.dim} levels", instead)

@@ -61,9 +61,12 @@ DISTINCT_LABEL_BYTES = 8  # each of its sites
 # The matrices, and the checks of their relations
 SPARSE_PRODUCT = 1e-9  # a term of a product of the X_n^(N)
 RELATION_PRODUCT = 1e-8  # a term in the check of a relation
+RELATION = 3e-3  # the Python round one relation, with its share of building the matrices
+CHECK_BUILDING_RATIO = 1.5  # of the memory for the X_n and their hats to that for the X_n alone
+RECURSION_CALLS_RATIO = 0.1  # the calls of scipy.sparse that build the X_n^(N), over N^4
 BLOCK_FACTOR = 1e-6  # a factor of a block, in one relation that is normal ordered
 BLOCK_BYTES = 100  # a factor of a block that is kept
-SYMBOLIC_ENTRY = 1e-4  # a product of SymPy expressions, with its share of simplifying
+SYMBOLIC_ENTRY = 2e-4  # a product of SymPy expressions, with its share of simplifying
 SYMBOLIC_STEP = 1e-5  # a product of SymPy expressions in a dense matrix, most of which are zero
 EXACT_LEVEL_BYTES = 500  # an entry of an oscillator while it is built
 EXACT_CHECK_BYTES = 400  # an entry of an exact matrix in a check
@@ -110,6 +113,7 @@ LONG_FLOAT_PACKING = 6e-6  # a decimal that is made a long float
 
 # The truncating methods
 SPARSE_BAND_RATIO = 1.5  # of the levels that a row of a product reaches to the customers
+SPARSE_AT_ZERO_RATIO = 0.4  # the power of their number that is left at q = 0
 SPARSE_BAND_BYTES = 40  # an entry of such a product, with those that are held beside it
 CONTRACTION_REUSE_RATIO = 30  # of the time for a first word, line by line, to that for a later one
 CONTRACTION_TENSOR_RATIO = 6  # the copies that are made while a tensor is built
@@ -215,6 +219,7 @@ ARC_LENGTH_RATIO = 0.6  # of the length of a typical number to that of a long on
 
 # One or two sites with site weights
 TILTED_SITE = 1.5e-5  # a site, in the two tilted laws of one threshold
+DENSITY_BITS_RATIO = 0.4  # of the length of a typical exact density to that of the longest e_n
 TILTED_SITE_BYTES = 750  # what is held for a site while its series is summed
 SERIES_TERM = 1e-9  # a term of one site's alternating series, in pairs of floats
 COVARIANCE_TERM = 1e-9  # a term of the sum, in floats

@@ -49,6 +49,16 @@ def cost(segment: PlainSegment, work: Work, exact: bool) -> Cost:
     return costs.in_doubled(segment, work)
 
 
+def ball_cost(segment: PlainSegment, work: Work) -> Cost:
+    """For floats whose terms cancel. The first attempt may have too few bits."""
+    return costs.in_objects(segment, work, 2 * costs.ball_bits(segment), exact=False)
+
+
+def needs_balls(segment: PlainSegment, question: Question) -> bool:
+    """Whether the terms of this answer cancel too much for doubled floats. It tries them."""
+    return segment.negative_pivots > 0 and _in_doubled(segment, question, Budget()) is None
+
+
 def require(segment: PlainSegment, name: str, work: Work, exact: bool, budget: Budget) -> None:
     """Refuse a job that is past the budget, with a remedy that works."""
     instead = "use a shorter segment"
@@ -126,7 +136,7 @@ def _are_accurate(
 
 def _in_balls(segment: PlainSegment, question: Question, budget: Budget) -> Floats:
     bits = costs.ball_bits(segment)
-    needed = costs.in_objects(segment, question.work, 2 * bits, exact=False)
+    needed = ball_cost(segment, question.work)
     budget.require(needed, f"{question.name}, whose terms cancel,", "use a shorter segment")
     accuracy = _LOGARITHM if question.logarithms else question.accuracy
     return balls.floats(_ball_answer, segment, question, bits=bits, accuracy=accuracy)

@@ -21,7 +21,10 @@ def cost(job: Job, words: float) -> Cost:
     parts = list(formulas.oscillators(ring.counts))
     rows = magnitude(len(parts) * math.log(dim))
     reaches = (timings.SPARSE_BAND_RATIO * part.customers + 1 for part in parts)
-    entries = rows * math.prod(float(min(dim, reach)) for reach in reaches)  # of a long product
+    in_row = math.prod(float(min(dim, reach)) for reach in reaches)
+    if ring.q == 0:  # α is zero on all levels but the lowest
+        in_row **= timings.SPARSE_AT_ZERO_RATIO
+    entries = rows * in_row  # of a long product
     terms = entries * operators.terms(ring.types) / len(ring.counts)
     each = ring.sites * (timings.SPARSE_CALL + terms * timings.SPARSE_PRODUCT)
     build = operators.recursion_cost(max(ring.types, 1), dim)

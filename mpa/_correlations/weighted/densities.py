@@ -48,8 +48,10 @@ def _recurrence_cost(counts: Counts, weights: Sequence[Fraction], exact: bool) -
 
 def site_seconds(sites: int, bits: float) -> float:
     """The time of `of_site`, in fractions of so many bits or else in decimals."""
-    step = 4 * (timings.FRACTION_STEP + fraction_seconds(bits)) if bits else timings.DECIMAL_STEP
-    return 2 * sites * step
+    if not bits:
+        return 2 * sites * timings.DECIMAL_STEP
+    # Of the four operations in a step, only one has a long common divisor to look for.
+    return sites * (4 * timings.FRACTION_STEP + fraction_seconds(bits * timings.DENSITY_BITS_RATIO))
 
 
 def by_site(counts: Counts, weights: Sequence[Fraction], exact: bool) -> Array:
