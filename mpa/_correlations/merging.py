@@ -104,8 +104,8 @@ def _enumeration_cost(job: Job, passes: int) -> Cost:
     if job.exact:
         each += timings.FRACTION_STEP + fraction_seconds(formulas.denominator_bits(*job.ring))
     seconds = solving.seconds + each * formulas.rough_configurations(job.ring.counts)
-    if jit.worth_compiling(solving.seconds / 10):
-        seconds += timings.LOADING / 4  # the kernels that list the words
+    if jit.worth_compiling(solving.seconds * timings.TRANSFER_KERNEL_RATIO):
+        seconds += timings.MERGED_LOADING
     return Cost(seconds, solving.memory)
 
 

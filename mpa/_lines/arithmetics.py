@@ -18,9 +18,9 @@ import numpy as np
 from mpa._numbers import scalars
 from mpa._numbers.arithmetic import precise, to_decimal
 from mpa._numbers.arrays import Array, Floats
+from mpa._numbers.long_floats import exact_sum, upper_half
 from mpa._runtime import timings
 
-_SPLITTER = 2.0**27 + 1
 _PAIRS_STEP_ERROR = Fraction(2, 10**21)  # of one step, for rounding and for the levels left out
 _SPARE_DIGITS = 20
 
@@ -45,9 +45,7 @@ class Long:
     def _shorten(self) -> None:
         """Leave 26 bits in the heads, and move the rest to the tails."""
         if not self._is_short:
-            whole = self.head + self.tail
-            scaled = whole * _SPLITTER
-            head = scaled - (scaled - whole)
+            head = upper_half(self.head + self.tail)
             self.tail = (self.head - head) + self.tail
             self.head = head
             self._is_short = True
@@ -59,9 +57,7 @@ class Long:
         return Long(self.head * other.head, tail)
 
     def __add__(self, other: "Long") -> "Long":
-        head = self.head + other.head
-        taken = head - self.head
-        lost = (self.head - (head - taken)) + (other.head - taken)
+        head, lost = exact_sum(self.head, other.head)
         return Long(head, lost + (self.tail + other.tail))
 
     def __sub__(self, other: "Long") -> "Long":
@@ -129,7 +125,7 @@ class Arithmetic:
 
     def entry_seconds(self, bits: float) -> float:
         """The time for one level in one step, if an exact entry would have so many bits."""
-        return timings.WALK_DECIMAL * max(1, self.digits / 60) ** 1.5
+        return timings.WALK_DECIMAL * max(1, self.digits / timings.WALK_DIGITS_RATIO) ** 1.5
 
     def entry_bytes(self, bits: float) -> float:
         return 4 * (timings.FRACTION_BYTES + self.digits)

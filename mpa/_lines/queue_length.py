@@ -48,7 +48,7 @@ def law(rho: Fraction, q: Fraction, budget: Budget) -> Array:
     root = -math.expm1(log_fraction(rho) / 2)
     settled = math.log(root) / log_q
     size = settled + (_LOG_NEGLECTED + math.log(root)) / (log_fraction(rho) / 2) + 2
-    cost = Cost(16 * size * timings.ARRAY_ENTRY, 50 * size)
+    cost = Cost(size * timings.LENGTH_TERM, size * timings.LENGTH_TERM_BYTES)
     budget.require(cost, "This queue-length law", "move the densities apart")
     with np.errstate(under="ignore"):
         ratios = float(rho) / -np.expm1(np.arange(1, int(size) + 1) * log_q)

@@ -92,7 +92,8 @@ def cost(chosen: Plan, q: Fraction, length: int) -> Cost:
     """Of `sample`."""
     steps = chosen.steps + length * _work(len(chosen.burn_ins))
     seconds = (steps + 2 * queue_length.terms(q)) * timings.WALK_STEP
-    return Cost(seconds, 20.0 * length, detail=f"{sum(chosen.burn_ins):.3g} sites of burn-in")
+    memory = float(length) * timings.LINE_SITE_BYTES
+    return Cost(seconds, memory, detail=f"{sum(chosen.burn_ins):.3g} sites of burn-in")
 
 
 def sample(chosen: Plan, q: Fraction, length: int, rng: "np.random.Generator") -> Array:

@@ -113,5 +113,5 @@ def window_cost(lam: Fraction, mu: Fraction, q: Fraction, width: int, exact: boo
     bits = walk.free_size(lam, mu, q, width, exact).bits
     entries = magnitude(width * math.log(3)) * (width + 1)
     seconds = entries * (timings.FRESH_ENTRY + arithmetic.entry_seconds(bits))
-    calls = 3 * width * 10 * timings.ARRAY_CALL
+    calls = 3 * width * timings.WALK_CALLS
     return Cost(calls + seconds, entries * arithmetic.entry_bytes(bits) / 2)

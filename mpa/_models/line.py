@@ -336,7 +336,7 @@ class Line(Model):
         q = self._plain_q
         size = min(length, 10**300)
         planning = 0 if q == 1 else len(inner) ** 2 * timings.SETTLING
-        least = Cost(size * 2 * timings.FRESH_ENTRY + planning, 24.0 * size)
+        least = Cost(size * 2 * timings.FRESH_ENTRY + planning, size * timings.LINE_SITE_BYTES)
         budget.require(least, f"A window of {length:,} sites", "take a shorter one")
         if q == 1 or not inner:
             return self._labels[

@@ -48,7 +48,8 @@ def nearness(q: Fraction) -> int:
 
 def product_seconds(bits: float, exact: bool) -> float:
     """For a product and a sum of balls of this length, or of fractions, which must be reduced."""
-    return timings.FLINT_ENTRY * (1 + (bits / (150 if exact else 1500)) ** 1.35)
+    doubling = timings.FLINT_FRACTION_RATIO if exact else timings.FLINT_BALL_RATIO
+    return timings.FLINT_ENTRY * (1 + (bits / doubling) ** timings.FLINT_POWER_RATIO)
 
 
 def like(value: Fraction, one: Any) -> Any:

@@ -199,28 +199,51 @@ def sample(setting: Setting, rng: "np.random.Generator") -> Diagram:
 
 
 def enumeration_cost(setting: Setting) -> Cost:
-    """Estimate `every`, from a rough count of the diagrams.
-
-    A line has C(L, K) sets of services, and its a arrivals take them in at most K!/(K − a)! ways.
-    They have no choice at q = 0. In the standard discipline, an arrival that meets s free services
-    has one at its own site, and so one choice in place of s, in about a share s/L of the cases.
-    """
+    """Estimate `every`, from the number of diagrams."""
     sites = setting.frame.sites
     log_diagrams = 0.0
     arrivals = 0
     for _, services in setting.lines:
-        log_diagrams += formulas.log_binomial(sites, services)
-        all_forced = services == sites and setting.discipline == "standard"
-        if setting.q and not all_forced:
-            log_diagrams += formulas.log_factorial(services)
-            log_diagrams -= formulas.log_factorial(services - arrivals)
-            if setting.discipline == "standard":
-                free = services - (arrivals - 1) / 2  # on average over the arrivals
-                log_diagrams += arrivals * math.log1p(-(free - 1) / sites)
+        log_diagrams += _log_ways(setting, arrivals, services)
+        if math.isinf(magnitude(log_diagrams)):
+            break
         arrivals = services
     cells = sites * len(setting.lines)
     each = timings.LISTED_DIAGRAM + cells * timings.LISTED_DIAGRAM_CELL
     return Cost(magnitude(log_diagrams) * each, 0)
+
+
+@np.errstate(under="ignore")
+def _log_ways(setting: Setting, arrivals: int, services: int) -> float:
+    """The logarithm of the number of ways to place the K services of a line and serve a arrivals.
+
+    Arrivals have no choice at q = 0, and otherwise a free one in the alternative discipline. In the
+    standard one, let m of them have no service at their site. Each of the m starts a chain of later
+    arrivals that lose their own service to the one before. With a last class for those that keep
+    theirs, the chains are one of S(a + 1, m + 1) partitions, where S is Stirling's number. They end
+    in m of the K − a + m services at sites without an arrival.
+    """
+    sites = setting.frame.sites
+    log_sets = formulas.log_binomial(sites, services)
+    spare = services - arrivals
+    if not setting.q or (services == sites and setting.discipline == "standard"):
+        return log_sets
+    if setting.discipline != "standard":
+        return log_sets + formulas.log_factorial(services) - formulas.log_factorial(spare)
+    if math.isinf(magnitude(arrivals * math.log(2))):  # one chain alone has so many courses
+        return math.inf
+    chains = np.arange(min(arrivals, sites - services) + 1)
+    log_partitions = np.where(chains == 0, 0.0, -np.inf)
+    for _ in range(arrivals):  # it joins a class, or starts a chain
+        starting = np.append(-np.inf, log_partitions[:-1])
+        log_partitions = np.logaddexp(log_partitions + np.log(chains + 1), starting)
+    log_ends = [
+        formulas.log_binomial(sites - arrivals, spare + m)
+        + formulas.log_factorial(spare + m)
+        - formulas.log_factorial(spare)
+        for m in chains.tolist()
+    ]
+    return float(np.logaddexp.reduce(log_partitions + log_ends))
 
 
 def _pairings(order: Sequence[int], services: list[int], setting: Setting) -> Iterator[Pairing]:

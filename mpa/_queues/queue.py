@@ -1,7 +1,8 @@
 """One queue in cyclic time: the step from one line of a diagram to the next."""
 
+import itertools
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
@@ -14,7 +15,7 @@ from mpa._reading import inputs, words
 from mpa._reading.inputs import Discipline, Number, Seed, Whole
 from mpa._reading.words import Word
 from mpa._runtime import timings
-from mpa._runtime.budget import Budget, Cost
+from mpa._runtime.budget import Budget, Cost, magnitude
 from mpa._runtime.deadline import budgeted
 from mpa._runtime.workers import Workers
 from mpa._states import formulas
@@ -190,23 +191,24 @@ class Queue:
     def _law_sizes(self) -> Array:
         """Bound the number of words that the services can spell after 0, 1, ... arrivals.
 
-        It is a multinomial coefficient: the j-th arrival of a type multiplies it by the number of
-        free services over j. In the standard discipline, the arrivals before the first one that has
-        no service at its site are all forced, and add nothing.
+        A word grows by a set of services for each type. In the standard discipline, that set holds
+        every free service at a site of the type. It has at most as many others as there have been
+        arrivals with no service at their site, since only those start to displace later ones.
         """
-        sizes = [1.0]
-        chosen = Counter[int]()  # by type
-        served = set(self._services)
-        is_certain = self._discipline == "standard"
-        for taken, site in enumerate(self._order):
-            is_certain = is_certain and site in served
-            if is_certain or not self._q.value:
-                sizes.append(sizes[-1])
-                continue
-            label = self._arrivals[site]
-            chosen[label] += 1
-            sizes.append(sizes[-1] * (len(served) - taken) / chosen[label])
-        return np.array(sizes)
+        if not self._q.value:
+            return np.ones(len(self._order) + 1)
+        served = set(self._services) if self._discipline == "standard" else set()
+        log_sizes = [0.0]
+        free = len(self._services)
+        unserved = 0
+        for _, sites in itertools.groupby(self._order, self._arrivals.__getitem__):
+            before = log_sizes[-1]
+            for arrived, site in enumerate(sites, 1):
+                free -= 1
+                unserved += site not in served
+                choosing = min(arrived, unserved)
+                log_sizes.append(before + formulas.log_binomial(free + choosing, choosing))
+        return np.array(list(map(magnitude, log_sizes)))
 
     def _counts(self) -> tuple[int, ...]:
         """The numbers of departures of the types 1..N."""

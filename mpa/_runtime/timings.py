@@ -34,6 +34,9 @@ FLINT_ENTRY = 3e-7  # a FLINT fraction or term in one pass
 FLINT_BIT = 5e-11  # and each of its bits, to the power 1.3
 FLINT_PRODUCT = 3e-10  # a multiplication and addition in a dense product or solve
 FLINT_LIFTED_BIT = 2e-9  # a bit of the solution, for each entry of the matrix
+FLINT_FRACTION_RATIO = 150  # the bits at which a product of fractions takes twice FLINT_ENTRY
+FLINT_BALL_RATIO = 1500  # the same for balls
+FLINT_POWER_RATIO = 1.35  # the power of the length by which those times grow
 BALL_BYTES = 100  # a ball or a FLINT fraction in an array, without its digits
 LONG_BIT_BYTES = 1.0  # a bit of one long integer or fraction, with the copies on the way
 
@@ -98,6 +101,8 @@ RESIDUE_MATRIX_BYTES = 80  # an entry of the matrix that interpolates
 
 # Normal ordering
 ORDERING_STATE = 1e-9  # a coefficient of normal ordering at one site
+ORDERING_SITE_RATIO = 20  # the coefficients that the site itself is worth
+ORDERING_SITE_BYTES = 400  # a site of a short word of two types, with its share of the rules
 ORDERING_LINE = 1.2e-4  # the Python round one line at one site
 ORDERING_BLOCK = 1e-8  # an oscillator or a line in the description of a block
 ORDERING_VISIT = 2e-9  # a line of one term that a block looks at
@@ -108,12 +113,15 @@ ORDERING_FRACTION_TERM = 1.5e-6  # ORDERING_TERM in plain Python, without its ar
 ORDERING_BLOCK_BYTES = 40  # an oscillator or a line in the description of a block
 ORDERING_SPREAD_RATIO = 2.5  # of the largest layer of any word to that of a sample
 ORDERING_BITS_RATIO = 0.05  # of the length of a coefficient to that of the denominator
+ORDERING_SETUP_RATIO = 2000  # the bits of an exact Z that double the time for a step of it
 LONG_WORD_STATE = 3.5e-9  # a coefficient of a long word of two types, at one site
+LONG_WORD_SITE = 1e-7  # and the site itself
+LONG_WORD_SITE_BYTES = 100  # the same
 LONG_FLOAT_PACKING = 6e-6  # a decimal that is made a long float
 
 # The truncating methods
 SPARSE_BAND_RATIO = 1.5  # of the levels that a row of a product reaches to the customers
-SPARSE_AT_ZERO_RATIO = 0.4  # the power of their number that is left at q = 0
+SPARSE_AT_ZERO_RATIO = 0.25  # the power of their number that is left at q = 0
 SPARSE_BAND_BYTES = 40  # an entry of such a product, with those that are held beside it
 CONTRACTION_REUSE_RATIO = 30  # of the time for a first word, line by line, to that for a later one
 CONTRACTION_TENSOR_RATIO = 6  # the copies that are made while a tensor is built
@@ -145,6 +153,7 @@ WEIGHT = 3e-6  # a site weight that is split into a mantissa and an exponent, wi
 WEIGHTED_LINE = 5e-7  # the trials of a weighted line, besides its sites
 WEIGHT_BYTES = 200  # a site weight, while it is split
 WALK_STEP = 1.2e-8  # a site of a convoy, or of one queue on the infinite line
+CONVOY_BYTES = 32.0  # a convoy, besides its sites
 FAR_ARRIVAL = 3e-8  # what that adds to an arrival
 FAR_Q_LIMIT = 0.997  # above this q, skips are long, and slow both to draw and to follow
 
@@ -183,11 +192,14 @@ WINDOW_FUNCTION_BYTES = 1000  # the same
 WINDOW_ENTRY_BYTES = 60  # an entry of a table of floats, with its thresholds and differences
 WINDOW_FRACTION_BYTES = 400  # an entry of an exact table, without its digits
 WINDOW_WEIGHT = 2e-5  # a site weight in the elementary symmetric polynomials
-WINDOW_WEIGHT_BIT = 1e-8  # and each bit of an exact one of those polynomials
+WINDOW_BITS_RATIO = 200  # the bits of a ball that double that time
+WINDOW_SITES_RATIO = 2000  # and the sites that double it
+WINDOW_WEIGHT_BIT = 1e-8  # a site weight, for each bit of an exact one of those polynomials
 WINDOW_WEIGHT_BYTES = 2000  # a site weight, with its part of the products
 MERGED_WORD = 1e-4  # the Python round one word on a merged ring
 MERGED_WORD_RATIO = 5  # the passes of NumPy over a word, besides one for each site named
 MERGED_TABLE_RATIO = 30  # the same for a table, which sorts the words' cells
+MERGED_LOADING = 0.25  # the kernels that list the words
 
 # Two sites of a ring, timed on one core
 PAIR_TABLE_ENTRY = 1.5e-9  # an entry of a table of binomials
@@ -196,7 +208,7 @@ PAIR_PRODUCT = 2e-10  # a turn of that loop
 PAIR_SHIFT = 4e-9  # adding the terms of one shift and offset to both sides
 PAIR_WEIGHT = 1.5e-8  # the weights of one shift and offset
 PAIR_OFFSET = 1.5e-7  # the powers of q for one offset
-PAIR_PRECISE_OFFSET = 2e-5  # the Python round one offset of one sum
+PAIR_PRECISE_OFFSET = 3e-5  # the Python round one offset of one sum
 PAIR_JOB = 1e-3  # planning any job
 PAIR_CASE = 2e-7  # finding the ranges of one sum
 PAIR_CASE_BYTES = 600  # and holding them, with the copies made on the way
@@ -206,7 +218,7 @@ PAIR_ENTRY_BYTES = 50  # an entry of the law in floats, with the copies made on 
 PAIR_INTERPRETED_RATIO = 300.0  # of the time in plain Python to that of the compiled kernel
 PAIR_ALLOWANCE_RATIO = 15.0  # a job so much larger than others is still not compiled
 PAIR_BALLS_RATIO = 4.0  # the products of balls for each number of points and offset
-PAIR_FRACTIONS_RATIO = 1.0  # the same for fractions
+PAIR_FRACTIONS_RATIO = 2.0  # the same for fractions
 
 # Arcs of a ring, timed on one core
 ARC_OUTSIDE_TERM = 1.2e-9  # a coefficient at one site outside the arc, in ordinary floats
@@ -214,7 +226,7 @@ ARC_STATE = 8e-9  # a coefficient at one site of the arc, in ordinary floats
 ARC_RULE = 1e-5  # a coefficient of normal ordering, made in decimals and turned into a float
 ARC_JOB = 1e-3  # planning any job
 ARC_WIDE_RATIO = 3.0  # of the time in wide floats to that in ordinary ones
-ARC_PRODUCTS_RATIO = 14.0  # the products of balls or fractions that a coefficient is worth
+ARC_PRODUCTS_RATIO = 20.0  # the products of balls or fractions that a coefficient is worth
 ARC_LENGTH_RATIO = 0.6  # of the length of a typical number to that of a long one
 
 # One or two sites with site weights
@@ -226,20 +238,27 @@ COVARIANCE_TERM = 1e-9  # a term of the sum, in floats
 COVARIANCE_ENTRY = 2e-8  # an entry of the table of an arc's Schur functions
 COVARIANCE_LEVEL = 5e-6  # a count of one arc, taken from decimals to floats
 COVARIANCE_CALL = 3e-4  # the Python round one sum
+COVARIANCE_PRODUCT_RATIO = 0.02  # of the time for an exact term to that for reducing a fraction
 
 # The infinite line, and the speed process
 EXCHANGE_CALL = 4e-5  # the Python round one exchange, or one site, of a polynomial
-EXCHANGE_TERM = 5e-7  # a short term of a polynomial in one exchange
+EXCHANGE_TERM = 7e-7  # a short term of a polynomial in one exchange
 EXCHANGE_BIT = 5e-10  # and each of its bits
-EXCHANGE_BYTES = 200  # a short term, with the copies that an exchange makes
+EXCHANGE_BYTES = 400  # a short term, with the copies that an exchange makes
 EVENT_STATE = 1e-5  # a monomial of an event that one site passes, for each threshold
 EVENT_BYTES = 1300  # that monomial with its weight, in the dictionaries of one site
 WALK_CALLS = 8e-5  # the calls of NumPy in one step of a queue's law, in pairs of floats
 WALK_ENTRY = 4e-8  # one level of that step
 WALK_DECIMAL = 1e-6  # the same in decimals
+WALK_DIGITS_RATIO = 60  # the digits beyond which that time grows
 WALK_BYTES = 300  # one level, with its moves and the copies that a step makes
 LINE_PAIR = 4e-6  # a pair of labels at one distance, in a table for two sites
 SETTLING = 2e-4  # finding how long one queue takes to settle
+TIE_PRODUCT_RATIO = 0.03  # the products for each site and coefficient of the factor for its ties
+PATTERN_SITE_RATIO = 0.05  # the exchanges that a pair of sites is worth in the formula of a pattern
+LINE_SITE_BYTES = 24  # a site of a sample of the line, with the copies made on the way
+LENGTH_TERM = 5e-8  # a term of the law of a queue's length
+LENGTH_TERM_BYTES = 50  # the same
 
 # The segment
 SEGMENT_ENTRY = 3e-8  # an entry of a vector that one matrix makes, in doubled floats
@@ -247,7 +266,9 @@ SEGMENT_CALL = 1.5e-5  # the Python round one product of vectors and matrices
 SEGMENT_COEFFICIENT = 3e-6  # an entry of a matrix that is found in balls and rounded
 SEGMENT_OBJECT_RESULT = 8e-6  # the Python round a result in balls or fractions
 SEGMENT_DRAW = 6e-8  # a site of a sample
+SEGMENT_DRAW_BYTES = 20  # its uniform number, its label, and narrow copies of that
 SEGMENT_WORD_SITE = 1e-7  # a site of a word that is listed or multiplied out, without arithmetic
+SEGMENT_MEETING_RATIO = 0.33  # of the time for a level where two halves meet to that for an entry
 SEGMENT_RESULT_BYTES = 100  # a weight in doubled floats, with its indices and its quotient
 
 # Tests of fit

@@ -2,8 +2,9 @@
 
 A number is three floats (high, low, exponent) on the last axis of an array. It stands for
 (high + low) · 2^(64 · exponent). Ordinary floats would not do: the weights of a long segment leave
-their range, and ten thousand roundings can add up to more than 1e-12. Products and sums follow
-Dekker (1971) and Knuth, and use only operations that IEEE 754 fixes on every machine.
+their range, and ten thousand roundings can add up to more than 1e-12. Unlike those of
+`long_floats`, these numbers have a sign, and a whole sum of products is brought into range only
+once. They use only operations that IEEE 754 fixes on every machine.
 `chains.ObjectChain` is the plain twin of the kernels.
 """
 
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from mpa._numbers.arrays import Array, Floats
+from mpa._numbers.long_floats import exact_product, exact_sum
 from mpa._runtime.jit import helper, kernel
 
 ROUNDING = 2.0**-101  # bounds the error of one `_add_product`, as a share of its terms' sizes
@@ -23,7 +25,6 @@ _LARGEST = 2.0 ** (_UNIT_BITS // 2)  # a high part that is not 0 lies between 1/
 _ZERO_EXPONENT = -(2.0**60)
 ZERO = 0.0, 0.0, _ZERO_EXPONENT
 ONE = 1.0, 0.0, 0.0
-_SPLITTER = 2.0**27 + 1
 _SHRINKING = np.array([1, _UNIT**-1, _UNIT**-2, _UNIT**-3, _UNIT**-4, 0])
 _u = np.uint64
 
@@ -67,21 +68,11 @@ def shrinking(gap: float) -> float:
 
 
 @helper
-def _halves(value: float) -> tuple[float, float]:
-    """Two floats of 26 bits that add up to the value, so that their products are exact."""
-    spread = _SPLITTER * value
-    upper = spread - (spread - value)
-    return upper, value - upper
-
-
-@helper
 def _add_product(total: Any, a: Any, b: Any) -> tuple[float, float, float]:
     """total + a·b."""
     high, low, exponent = total
-    product, power = a[0] * b[0], a[2] + b[2]
-    a_upper, a_lower = _halves(a[0])
-    b_upper, b_lower = _halves(b[0])
-    rest = a_upper * b_upper - product + a_upper * b_lower + a_lower * b_upper + a_lower * b_lower
+    product, rest = exact_product(a[0], b[0])
+    power = a[2] + b[2]
     rest += a[0] * b[1] + a[1] * b[0]
     if power > exponent:
         scale = shrinking(power - exponent)
@@ -89,9 +80,8 @@ def _add_product(total: Any, a: Any, b: Any) -> tuple[float, float, float]:
     elif power < exponent:
         scale = shrinking(exponent - power)
         product, rest = product * scale, rest * scale
-    rounded = high + product
-    taken = rounded - high
-    rest += (high - (rounded - taken)) + (product - taken) + low
+    rounded, lost = exact_sum(high, product)
+    rest += lost + low
     high = rounded + rest
     return high, rest - (high - rounded), exponent
 

@@ -238,7 +238,7 @@ def word_work(segment: PlainSegment, words: float) -> Work:
     halves = min(words, magnitude(math.ceil(sites / 2) * math.log(labels)))
     steps = halves * (2 + sites - 2 * math.log(max(halves, 1), labels)) + 2 * halves
     listing = words * sites * timings.SEGMENT_WORD_SITE / timings.SEGMENT_CALL
-    entries = steps * levels / 2 + words * levels / 6
+    entries = steps * levels / 2 + words * levels * timings.SEGMENT_MEETING_RATIO / 2
     work = Work(entries, 4 * halves * levels + words * sites / 4, 4 * sites + listing / 3, words)
     return work.plus(costs.sweep(segment))
 
@@ -250,5 +250,5 @@ def window_work(segment: PlainSegment, start: int, width: int) -> Work:
     halves = magnitude(math.ceil(width / 2) * math.log(labels))
     levels = sweeps.levels_at(segment, start + width // 2)
     results = words * (segment.held + 1)
-    meeting = Work(results * levels / 3, 0, 1, results)
+    meeting = Work(results * levels * timings.SEGMENT_MEETING_RATIO, 0, 1, results)
     return costs.sweep(segment, 1.5).plus(costs.carrying(segment, halves, 2)).plus(meeting)

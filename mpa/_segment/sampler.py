@@ -32,7 +32,6 @@ from mpa._segment.plain import PlainSegment
 
 _STUCK = -1  # the label of a site that a stuck walk has left open
 _MOVES = 9  # three labels, each with three changes of level
-_BYTES_PER_SITE = 20  # a uniform number, a label of the result, and narrow copies of it
 
 
 def cost(segment: PlainSegment, size: int) -> Cost:
@@ -41,7 +40,7 @@ def cost(segment: PlainSegment, size: int) -> Cost:
     start = tail.cost(segment)
     seconds = size * segment.sites * timings.SEGMENT_DRAW
     seconds += size * segment.held * len(segment.trapped) * 3 * timings.FRESH_ENTRY
-    memory = size * (_BYTES_PER_SITE * (segment.sites + segment.held) + 8 * _MOVES * 3)
+    memory = size * (timings.SEGMENT_DRAW_BYTES * (segment.sites + segment.held) + 8 * _MOVES * 3)
     return Cost(vectors.seconds + start.seconds + seconds, vectors.memory + start.memory + memory)
 
 

@@ -61,7 +61,11 @@ def _reach(counts: Counts) -> int:
 
 def word_seconds(counts: Counts) -> float:
     """The time for one word on one core, in ordinary floats."""
-    return sum(counts) * ((_reach(counts) + 1) ** 2 + 20) * timings.ORDERING_STATE
+    return (
+        sum(counts)
+        * ((_reach(counts) + 1) ** 2 + timings.ORDERING_SITE_RATIO)
+        * timings.ORDERING_STATE
+    )
 
 
 def word_cost(counts: Counts) -> Cost:
@@ -69,7 +73,7 @@ def word_cost(counts: Counts) -> Cost:
     rule = 4 * (2 * _reach(counts) + counts[1]) * timings.PYTHON_STEP
     # The largest i and j grow site by site, so a third of the square is in use on average.
     seconds = word_seconds(counts) / 3 + rule + 5 * timings.ARRAY_CALL
-    return Cost(seconds, 16 * (_reach(counts) + 2) ** 2 + 400 * sites)
+    return Cost(seconds, 16 * (_reach(counts) + 2) ** 2 + sites * timings.ORDERING_SITE_BYTES)
 
 
 @helper

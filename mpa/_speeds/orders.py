@@ -23,7 +23,7 @@ from typing import Any
 from mpa._lines import cylinders, exchange
 from mpa._lines.exchange import Series, Word
 from mpa._numbers import scalars
-from mpa._runtime import deadline
+from mpa._runtime import deadline, timings
 from mpa._runtime.budget import OUT_OF_REACH, Cost
 from mpa._runtime.workers import Workers
 
@@ -176,7 +176,11 @@ def formula_cost(pattern: Word) -> Cost:
     largest = exchange.series_terms(sites, swaps) * (1 + ties)
     work = largest * (swaps + sites) / 2
     bits = (swaps + sites) * math.log2(swaps + sites + 1) + 8 * sites
-    found = exchange.polynomial_cost(sites * (swaps + 1 + sites / 20), work, 2 * largest, bits)
+    found = exchange.polynomial_cost(
+        sites * (swaps + 1 + sites * timings.PATTERN_SITE_RATIO), work, 2 * largest, bits
+    )
     degree = _tie_degree(pattern)
-    tie_seconds = degree * sites * scalars.product_seconds(sites, exact=False) / 30
-    return Cost(found.seconds + tie_seconds, found.memory + degree * (100 + sites))
+    tie_seconds = (
+        degree * sites * scalars.product_seconds(sites, exact=False) * timings.TIE_PRODUCT_RATIO
+    )
+    return Cost(found.seconds + tie_seconds, found.memory + degree * (timings.BALL_BYTES + sites))

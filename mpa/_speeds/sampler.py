@@ -22,7 +22,9 @@ def cost(q: Fraction, count: int, length: int) -> Cost:
     count = min(count, 10**100)
     length = min(length, 10**100)
     start = 2 * queue_length.terms(q) if q < 1 else 0
-    return Cost(count * (length + start) * timings.WALK_STEP, count * (length + 32.0))
+    return Cost(
+        count * (length + start) * timings.WALK_STEP, count * (length + timings.CONVOY_BYTES)
+    )
 
 
 def members(q: Fraction, labels: Floats, length: int, rng: "np.random.Generator") -> Array:

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import mpa
+from mpa._queues import diagrams
+from mpa._runtime import timings
 
 import reference
 
@@ -53,3 +55,14 @@ def test_text():
     }
     assert texts["1 . .   0>2\n. 2 1"] == Fraction(1, 9) * Fraction(1, 3)
     assert texts["1 . .\n1 2 ."] == Fraction(1, 9)
+
+
+@pytest.mark.parametrize("discipline", ["standard", "alternative"])
+@pytest.mark.parametrize("q", [0, 0.5])
+@pytest.mark.parametrize(("counts", "sites"), [((1, 1, 1), 4), ((3, 1), 6), ((2, 1, 1), 4)])
+def test_the_estimate_counts_the_diagrams(counts, sites, q, discipline, monkeypatch):
+    monkeypatch.setattr(timings, "LISTED_DIAGRAM", 1)
+    monkeypatch.setattr(timings, "LISTED_DIAGRAM_CELL", 0)
+    setting = mpa.Ring(counts, sites, q=q)._setting(discipline, exact=False)
+    counted = diagrams.enumeration_cost(setting).seconds
+    assert round(counted) == sum(1 for _ in diagrams.every(setting))

@@ -107,3 +107,14 @@ def test_an_exact_weight_with_too_many_digits_is_refused():
     assert queue.weight(lengths) == 0
     with pytest.raises(mpa.TooLargeError, match="leave out exact"):
         queue.weight(lengths, exact=True)
+
+
+def test_the_estimate_bounds_the_words_of_a_law_and_lets_a_nearly_full_ring_pass():
+    rng = np.random.default_rng(0)
+    for discipline in ["standard", "alternative"] * 20:
+        arrivals = "".join(rng.permutation(list("11223...")))
+        services = "".join(rng.permutation(list("111111..")))
+        queue = mpa.Queue(arrivals, services, q=0.5, discipline=discipline)
+        assert len(queue.law()) <= round(queue._law_sizes()[-1])
+    law = mpa.Queue("123" * 5 + "..", "." + "1" * 16, q=0.5).law(max_seconds=5, max_memory=1e7)
+    assert sum(law.values()) == pytest.approx(1, rel=1e-14, abs=0)

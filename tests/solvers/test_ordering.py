@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 import mpa
+from mpa._numbers import long_floats
 from mpa._numbers.arithmetic import precise
 from mpa._solvers import ordering, two_types
 from mpa._solvers.job import Job
-from mpa._solvers.ordering import layers, long_floats, long_word, plain
+from mpa._solvers.ordering import layers, long_word, plain
 from mpa._solvers.ordering.plan import Plan
 from mpa._solvers.ordering.product import Product
 from mpa._states import formulas

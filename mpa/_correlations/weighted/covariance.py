@@ -196,7 +196,11 @@ def _block(table: _Schur, rows: range, columns: range) -> Array:
 
 
 def _factors(q: Any, gap: int, shifts: int) -> Array:
-    """E_j(a) as [j − 1, a], by the recurrence of the plain ring, in the arithmetic of q."""
+    """E_j(a) as [j − 1, a], in the arithmetic of q.
+
+    This is `pair.plain.factors` with 1 − q divided out, so that it subtracts nothing. Decimals then
+    keep their digits near q = 1, and q = 1 itself is no special case.
+    """
     powers = np.array(q_numbers.powers(q, gap + shifts + 1))
     brackets = q_numbers.brackets(q, gap + shifts + 2)
     by_offset = powers[: gap + 1]

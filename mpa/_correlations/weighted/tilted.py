@@ -23,11 +23,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from mpa._numbers.arrays import Array, Floats
+from mpa._numbers.long_floats import exact_product, exact_sum
 from mpa._runtime import jit, timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import kernel
 from mpa._runtime.workers import Workers, spans
-from mpa._solvers.ordering.long_floats import exact_product, exact_sum
 from mpa._states import formulas
 from mpa._states.system import Counts
 

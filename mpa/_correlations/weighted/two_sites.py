@@ -223,7 +223,7 @@ def _sum_cost(
     if arithmetic == "floats" and not job.exact:
         term, entry, size = timings.COVARIANCE_TERM, timings.COVARIANCE_ENTRY, 8.0
     else:
-        term = timings.DECIMAL_STEP + fraction_seconds(bits) / 50
+        term = timings.DECIMAL_STEP + fraction_seconds(bits) * timings.COVARIANCE_PRODUCT_RATIO
         entry, size = 3 * term, timings.DECIMAL_BYTES + bits / 4
     factor_bits = (gap + shifts) ** 2 / 3 * math.log2(sum(job.ring.q.as_integer_ratio()))
     factor_bits = factor_bits if job.exact else 0

@@ -108,7 +108,8 @@ def _burden(weights: Sequence[Fraction], width: int, exact: bool) -> costs.Burde
         bits = sum(max(x.numerator, x.denominator).bit_length() + 1 for x in weights)
         seconds = sites * (timings.WINDOW_WEIGHT + bits * timings.WINDOW_WEIGHT_BIT)
         return costs.Burden(lost, bits, Cost(seconds, sites * (timings.WINDOW_WEIGHT_BYTES + bits)))
-    each = timings.WINDOW_WEIGHT * (1 + lost / 200) * (1 + sites / 2000)
+    each = timings.WINDOW_WEIGHT * (1 + lost / timings.WINDOW_BITS_RATIO)
+    each *= 1 + sites / timings.WINDOW_SITES_RATIO
     return costs.Burden(
         lost, 0, Cost(sites * each, sites * (timings.WINDOW_WEIGHT_BYTES + 4 * lost))
     )

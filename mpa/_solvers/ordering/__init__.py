@@ -76,7 +76,7 @@ def _with_placements(job: Job, each: Cost, words: float) -> Cost:
     """The cost of so many weights, and of what they are divided by."""
     bits = job.bits if job.exact else 0
     placements = formulas.log_placements(job.ring.counts) / math.log(2) if job.exact else 0
-    seconds = truncation.setup_seconds(job) * (1 + bits / 2000)
+    seconds = truncation.setup_seconds(job) * (1 + bits / timings.ORDERING_SETUP_RATIO)
     seconds += arithmetic.product_seconds(placements) + words * each.seconds
     return Cost(seconds, each.memory + bits, detail=each.detail)
 

@@ -7,9 +7,9 @@ for each axis. The kernel walks through that box row by row, along its last axis
 from typing import Any, NamedTuple
 
 from mpa._numbers.arrays import Array, Integers
+from mpa._numbers.long_floats import get, plus, put, times
 from mpa._runtime.jit import helper, kernel
 from mpa._solvers.ordering.layers import Layer
-from mpa._solvers.ordering.long_floats import get, plus, put, times
 from mpa._solvers.ordering.terms import PASS, Terms
 
 

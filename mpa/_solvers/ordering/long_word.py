@@ -17,16 +17,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mpa._numbers import long_floats
 from mpa._numbers.arithmetic import precise, to_decimal
 from mpa._numbers.arrays import Array, Floats, Integers
+from mpa._numbers.long_floats import get, plus, put, times
 from mpa._numbers.portable import log_fraction
 from mpa._runtime import jit, timings
 from mpa._runtime.budget import Cost
 from mpa._runtime.jit import helper, kernel
 from mpa._runtime.workers import Workers, spans
 from mpa._solvers import two_types
-from mpa._solvers.ordering import long_floats
-from mpa._solvers.ordering.long_floats import get, plus, put, times
 from mpa._states.system import Plain
 
 _SPARE_BITS = 130  # fewer than 2^64 coefficients are dropped, each worth less than 2^−130
@@ -74,8 +74,8 @@ def cost(ring: Plain, log_weights: Sequence[float]) -> Cost:
     columns = _depth(ring.q, gain, twos / holes, reach) + 2
     seconds = ring.sites * (rows + 1) * (columns + 2) * timings.LONG_WORD_STATE
     seconds += (3 * reach + len(log_weights)) * timings.LONG_FLOAT_PACKING
-    seconds += twos * 2 * timings.DECIMAL_STEP + ring.sites * 10 * timings.FRESH_ENTRY
-    memory = 24.0 * rows * (reach + 2) + 100 * ring.sites
+    seconds += twos * 2 * timings.DECIMAL_STEP + ring.sites * timings.LONG_WORD_SITE
+    memory = 24.0 * rows * (reach + 2) + ring.sites * timings.LONG_WORD_SITE_BYTES
     memory += (twos + 3 * reach + len(log_weights)) * 3 * timings.DECIMAL_BYTES
     return Cost(seconds, memory)
 

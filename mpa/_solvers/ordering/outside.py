@@ -18,15 +18,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpa._numbers import q_numbers, scalars
+from mpa._numbers import long_floats, q_numbers, scalars
 from mpa._numbers.arithmetic import precise, to_decimal
 from mpa._numbers.arrays import Array, Integers
+from mpa._numbers.long_floats import get, plus, put, times
 from mpa._runtime.jit import kernel
 from mpa._runtime.workers import Workers
 from mpa._solvers.job import Job
-from mpa._solvers.ordering import long_floats
 from mpa._solvers.ordering.layers import Layer
-from mpa._solvers.ordering.long_floats import get, plus, put, times
 from mpa._states.system import Counts
 
 

@@ -13,14 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from mpa._numbers import q_numbers, scalars
+from mpa._numbers import long_floats, q_numbers, scalars
 from mpa._numbers.arithmetic import precise, to_decimal
 from mpa._numbers.arrays import Array
 from mpa._runtime import jit
 from mpa._runtime.workers import Workers
 from mpa._solvers import two_types
 from mpa._solvers.job import Probability
-from mpa._solvers.ordering import gathering, layers, long_floats, outside, terms
+from mpa._solvers.ordering import gathering, layers, outside, terms
 from mpa._solvers.ordering.gathering import Factors, Walk
 from mpa._solvers.ordering.layers import Layer
 from mpa._solvers.ordering.plan import Plan

@@ -1,5 +1,6 @@
 """The tuned sums against their plain twin, and each cut against the sum without it."""
 
+import itertools
 import math
 from fractions import Fraction
 
@@ -9,6 +10,7 @@ from numpy.testing import assert_allclose
 
 from mpa._correlations.pair import cuts, float_sums, pairs, plain, precise_sums
 from mpa._correlations.pair.cuts import Setting
+from mpa._correlations.weighted import covariance
 from mpa._numbers import balls, scalars
 
 import reference
@@ -133,3 +135,9 @@ def test_the_theorem_on_the_trace_and_the_closed_form_in_its_proof(shift, gap):
         )
         closed = pochhammer(1, shift - 1) / pochhammer(gap + 1, shift) * sum(terms)
         assert closed == pytest.approx(factor, rel=1e-14, abs=0)
+
+
+@pytest.mark.parametrize("q", QS)
+def test_site_weights_use_the_same_factors(q):
+    by_offset = [list(itertools.islice(plain.factors(q, 3, a), 4)) for a in range(4)]
+    assert covariance._factors(q, 3, 4).T.tolist() == by_offset

@@ -5,7 +5,8 @@ way. A *long float* (high, low, exponent) stands for (high + low) · 2^(128 expo
 holds what rounding has left out of `high`. An array of them has a last axis of length 3.
 
 A kernel that goes through `get`, `put`, `times` and `plus` also runs on ordinary floats, and as
-plain Python on fractions.
+plain Python on fractions. `exact_sum` and `exact_product` also serve all other code that carries
+the rounding errors of floats.
 """
 
 import math
@@ -23,7 +24,7 @@ Long: TypeAlias = tuple[float, float, float]
 BITS = 128
 _UP, _DOWN = 2.0**BITS, 2.0**-BITS
 _MOST, _LEAST = 2.0 ** (BITS // 2), 2.0 ** -(BITS // 2)  # the range in which `high` is kept
-_SPLITTER = 2.0**27 + 1  # cuts a float into two halves of 26 bits
+_SPLITTER = 2.0**27 + 1
 
 
 def pack(decimals: Iterable[Decimal]) -> Floats:
@@ -63,16 +64,16 @@ def exact_sum(a: Any, b: Any) -> tuple[Any, Any]:
 def exact_product(a: float, b: float) -> tuple[float, float]:
     """The rounded product of two floats and its error (Dekker)."""
     product = a * b
-    a_high, a_low = _halves(a)
-    b_high, b_low = _halves(b)
+    a_high, b_high = upper_half(a), upper_half(b)
+    a_low, b_low = a - a_high, b - b_high
     return product, a_high * b_high - product + a_high * b_low + a_low * b_high + a_low * b_low
 
 
 @helper
-def _halves(value: float) -> tuple[float, float]:
+def upper_half(value: Any) -> Any:
+    """The first 26 bits of a float. The rest has 26 too, so products of halves are exact."""
     scaled = _SPLITTER * value
-    high = scaled - (scaled - value)
-    return high, value - high
+    return scaled - (scaled - value)
 
 
 @helper
