@@ -208,7 +208,7 @@ class Queue:
                 unserved += site not in served
                 choosing = min(arrived, unserved)
                 log_sizes.append(before + formulas.log_binomial(free + choosing, choosing))
-        return np.array(list(map(magnitude, log_sizes)))
+        return np.rint(list(map(magnitude, log_sizes)))
 
     def _counts(self) -> tuple[int, ...]:
         """The numbers of departures of the types 1..N."""

@@ -78,7 +78,7 @@ def in_balls(segment: PlainSegment) -> Ansatz:
         return _equilibrium(segment, one)
     c, z = _roots(segment, one)
     basis = _basis(segment, one, y=1 / (c + scalars.like(segment.rates.beta, one)), z=z)
-    pushed = _after_trapped(segment, segment.held, one).on(basis.nodes)
+    pushed = _after_trapped(segment, one)[-1].on(basis.nodes)
     factors = (basis.nodes + basis.powers * pushed * z) * c
     numerators = np.cumprod(np.array([one, *factors[:-1]]))
     right = right_vector(numerators, _pivots(segment, basis, one), one)
@@ -124,12 +124,15 @@ class _Linear(NamedTuple):
         return nodes * self.g + self.u
 
 
-def _after_trapped(segment: PlainSegment, k: int, one: Any) -> _Linear:
-    """What E does to ⟨W| A^k."""
+def _after_trapped(segment: PlainSegment, one: Any) -> list[_Linear]:
+    """What E does to ⟨W| A^k, for k = 0..K."""
     alpha, _, gamma, _ = (scalars.like(rate, one) for rate in segment.rates)
     q = scalars.like(segment.q, one)
-    power, bracket = q**k, q_numbers.brackets(q, k + 1)[k]
-    return _Linear(bracket + power * (1 + gamma * bracket) / alpha, power * power * gamma / alpha)
+    powers = [q**k for k in range(segment.held + 1)]
+    return [
+        _Linear(bracket + power * (1 + gamma * bracket) / alpha, power * power * gamma / alpha)
+        for power, bracket in zip(powers, q_numbers.brackets(q, segment.held + 1), strict=True)
+    ]
 
 
 def _bands(segment: PlainSegment, basis: _Basis, one: Any) -> Array:
@@ -140,8 +143,7 @@ def _bands(segment: PlainSegment, basis: _Basis, one: Any) -> Array:
     lowering = bands[TRAPPED, :, DOWN]
     lowering[1:] = powers[:-1] * brackets[1:] * z
     bands[TRAPPED, :, STAY] = powers
-    for k, hole in enumerate(bands[HOLE:]):
-        linear = _after_trapped(segment, k, one)
+    for hole, linear in zip(bands[HOLE:], _after_trapped(segment, one), strict=True):
         pushed = linear.on(nodes)
         hole[1:, DOWN] = brackets[1:] * nodes[:-1] + lowering[1:] * pushed[:-1]
         hole[:, STAY] = brackets + powers * pushed + lowering * linear.g

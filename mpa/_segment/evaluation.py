@@ -65,7 +65,8 @@ def require(segment: PlainSegment, name: str, work: Work, exact: bool, budget: B
     if exact and budget.fits(cost(segment, work, exact=False)):
         instead = f"leave out {spelling.option('exact', True)}"
     elif budget.fits(cost(segment, costs.sweep(segment, 4), exact)):
-        instead = "ask for less at a time"
+        single = spelling.either("marginal()", "--word")
+        instead = f"ask for less at a time, such as single sites with {single}"
     budget.require(cost(segment, work, exact), name, instead)
 
 

@@ -133,7 +133,7 @@ class PlainLaw:
         segment = self.segment
         labels = len(sweeps.labels_of(segment))
         work = costs.facing(segment, starts).plus(costs.sweep(segment, 1 + labels**width / 2))
-        work = work._replace(results=starts * labels**width * (segment.held + 1.0))
+        work = work._replace(results=starts * labels**width * sweeps.k_length(segment))
         with Workers() as workers:
             law = self._window_order(width, workers)
             arguments, reach = (starts, width), starts + width - 1
@@ -181,7 +181,7 @@ class PlainLaw:
         vectors = held + 2 if self.has_order else labels
         work = costs.facing(segment, len(sites)).plus(costs.sweep(segment, 2))
         work = work.plus(costs.carrying(segment, vectors, span + 2 * len(sites)))
-        work = work._replace(results=len(sites) * vectors * labels * (held + 1.0))
+        work = work._replace(results=len(sites) * vectors * labels * sweeps.k_length(segment))
         widest = min(span, held - 1)
         with Workers() as workers:
             law = self._order(2, (self.hole - 1) ** 2, widest, workers)
@@ -190,7 +190,7 @@ class PlainLaw:
             values = self._answer(
                 Question("This correlation", sweeps.pairs, arguments, work, reach)
             )
-            table = values.reshape(len(sites), vectors, labels, held + 1)
+            table = values.reshape(len(sites), vectors, labels, -1)
             if not self.has_order:
                 return table.sum(axis=-1)
             return self._pairs_with_types(table, sites[0] > start, widest, law)
@@ -249,6 +249,7 @@ def window_work(segment: PlainSegment, start: int, width: int) -> Work:
     words = magnitude(width * math.log(labels))
     halves = magnitude(math.ceil(width / 2) * math.log(labels))
     levels = sweeps.levels_at(segment, start + width // 2)
-    results = words * (segment.held + 1)
+    ks = len(sweeps.possible(segment, start + width // 2))
+    results = words * max(ks, sweeps.k_length(segment))
     meeting = Work(results * levels * timings.SEGMENT_MEETING_RATIO, 0, 1, results)
     return costs.sweep(segment, 1.5).plus(costs.carrying(segment, halves, 2)).plus(meeting)

@@ -94,11 +94,15 @@ def _floats(segment: PlainSegment) -> Ansatz:
     entries = balls.floats(_flat_balls, segment, bits=_BALL_BITS)
     bands, sizes, right = np.split(entries, [-2 * (segment.free + 1), -(segment.free + 1)])
     if not np.isfinite(bands).all() or (np.abs(right[sizes > 0]) < _LEAST_FLOAT).any():
-        raise ValueError(
-            "the entries of these matrices and vectors leave the range of floats; use a shorter "
-            f"segment or {spelling.option('exact', True)}"
-        )
+        raise _out_of_range("entries")
     return Ansatz(bands.reshape(-1, segment.free + 1, 3), right)
+
+
+def _out_of_range(what: str) -> ValueError:
+    return ValueError(
+        f"the {what} of these matrices and vectors leave the range of floats; use a shorter "
+        f"segment or {spelling.option('exact', True)}"
+    )
 
 
 def _flat_balls(segment: PlainSegment) -> Array:
@@ -154,6 +158,10 @@ def check(
     named["I"] = matrix_tools.identity(size, matrix_tools.is_exact(named["W"]))
     wanted = _relations(frame, q, inputs.parameter(scale, "scale", signed=True).value)
     report = relations.evaluate(named, wanted, Grid(size, 1, edge), tol, budget)
+    in_floats = not matrix_tools.is_exact(named["W"])
+    misses = [each.residual for each in report.relations if not each.ok]
+    if in_floats and not all(_LEAST_FLOAT <= miss < math.inf for miss in misses):
+        raise _out_of_range("products")
     if any(not (named[name] != 0).sum() for name in "WV"):
         return dataclasses.replace(report, problem="a boundary vector is zero")
     return report

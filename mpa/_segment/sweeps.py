@@ -3,7 +3,8 @@
 A *cut* c lies between the sites c − 1 and c. Multiplying out from the left end, or from the right
 end, gives a vector at each cut, and the weight of an event is the scalar product of two of them.
 The trapped types are merged, so a site holds PARTICLE, TRAPPED or HOLE. Where a result has an axis
-k, it is split by the number of trapped particles to the left of a cut.
+k, it is split by the number of trapped particles to the left of a cut. That matters only for
+the order of several trapped types, so without them the axis is summed, and has the length 1.
 
 Every function takes a `Chain` and works in its number system.
 """
@@ -50,6 +51,11 @@ def possible(segment: PlainSegment, cut: int) -> range:
     """The numbers of trapped particles that can lie to the left of a cut."""
     held = segment.held
     return range(max(0, cut - segment.sites + held), min(cut, held) + 1)
+
+
+def k_length(segment: PlainSegment) -> int:
+    """The length of an axis k."""
+    return segment.held + 1 if len(segment.trapped) > 1 else 1
 
 
 def levels_at(segment: PlainSegment, cut: int) -> int:
@@ -116,8 +122,8 @@ def tag(chain: Chain, vectors: Vectors, chosen: Sequence[tuple[int, int]]) -> Ve
 
 
 @functools.lru_cache(maxsize=2)
-def _row_pairs(ks: range, held: int, near: int, far: int) -> tuple[Array, Array]:
-    k = np.arange(held + 1)
+def _row_pairs(ks: range, listed: range, near: int, far: int) -> tuple[Array, Array]:
+    k = np.array(listed)
     nears = np.arange(near)[:, None, None] * len(ks) + k - ks.start
     fars = np.arange(far)[:, None] * len(ks) + k - ks.start
     nears = np.where((ks.start <= k) & (k < ks.stop), nears, NO_ROW)
@@ -129,8 +135,20 @@ def meet(chain: Chain, near: Vectors, far: Vectors) -> Array:
     """The weights, flat in the order (near vector, far vector, k), of vectors at the same cut."""
     segment = chain.segment
     pairs = _row_pairs if near.number * far.number < 1000 else _row_pairs.__wrapped__
-    nears, fars = pairs(possible(segment, near.cut), segment.held, near.number, far.number)
-    return chain.dots(near.rows, nears, far.rows, fars)
+    ks = possible(segment, near.cut)
+    is_summed = k_length(segment) == 1
+    listed = ks if is_summed else range(segment.held + 1)
+    nears, fars = pairs(ks, listed, near.number, far.number)
+    weights = chain.dots(near.rows, nears, far.rows, fars)
+    return _sums(chain, weights, len(ks)) if is_summed and len(ks) > 1 else weights
+
+
+def _sums(chain: Chain, weights: Array, length: int) -> Array:
+    """The sum of each run of so many weights, as its scalar product with a row of ones."""
+    runs = weights.reshape(-1, length, *weights.shape[1:])
+    ones = chain.left.repeat(length, axis=1)
+    places = np.arange(len(runs))
+    return chain.dots(runs, places, ones, np.zeros_like(places))
 
 
 def facing(chain: Chain, cuts: Sequence[int], direction: int) -> Iterator[Vectors]:

@@ -32,8 +32,7 @@ def speed_array(given: Any, name: str, exact: bool = False) -> Array:
     """An array of any shape, of floats or else of fractions."""
     inputs.refuse_masked(given, name)
     if exact:
-        read = np.frompyfunc(lambda each: speed(each, name, exact), 1, 1)
-        return np.asarray(read(np.asarray(given, object)), object)
+        return _fractions(given, name, exact)
     try:
         array = np.asarray(given, float)
     except (TypeError, ValueError):
@@ -41,6 +40,19 @@ def speed_array(given: Any, name: str, exact: bool = False) -> Array:
     if not ((array >= 0) & (array <= 1)).all():
         raise _out_of_range(name)
     return array
+
+
+def _fractions(given: Any, name: str, exact: bool) -> Array:
+    read = np.frompyfunc(lambda each: speed(each, name, exact), 1, 1)
+    return np.asarray(read(np.asarray(given, object)), object)
+
+
+def speed_pair(x: Any, y: Any, exact: bool) -> tuple[Array, Array]:
+    """Two arrays that will be compared. Rounding could make fractions equal, so they are kept."""
+    points = speed_array(x, "x", exact), speed_array(y, "y", exact)
+    if exact or all(np.asarray(given).dtype != object for given in (x, y)):
+        return points
+    return _fractions(x, "x", exact), _fractions(y, "y", exact)
 
 
 def sites(given: Any, count: int) -> list[int]:

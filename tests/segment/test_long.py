@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+import mpa
 from mpa._numbers import balls
 from mpa._runtime.budget import Budget
 from mpa._runtime.workers import Workers
@@ -176,3 +177,13 @@ def test_phases(q, rates, name, density):
 def test_no_phase_without_a_unique_law():
     with pytest.raises(ValueError, match="no phase"):
         model(2, 0, (0, 0, 1, 1)).phase()
+
+
+def test_a_segment_that_is_nearly_full_of_trapped_particles():
+    """The memory grows only like L. Particles on the left mirror holes on the right."""
+    segment = mpa.Segment(3000, q=0.5, alpha=0.5, beta=0.5, trapped=[2999])
+    densities = segment.densities(max_memory=5e7)
+    assert np.abs(densities.sum(axis=1) - 1).max() < 1e-14
+    assert densities[:, 1].sum() == pytest.approx(2999, rel=1e-14, abs=0)
+    assert densities[0] == pytest.approx(segment.window(1), rel=1e-13, abs=0)
+    assert densities[0, 0] == pytest.approx(densities[-1, 2], rel=1e-13, abs=0)

@@ -137,8 +137,8 @@ def test_cross_check_finds_a_wrong_order_or_sampler(monkeypatch):
 
 @pytest.mark.parametrize("trapped", [[], [1]])
 def test_the_cost_of_a_law_foresees_that_its_terms_cancel(trapped):
-    rates = {"alpha": 0.01, "beta": 0.01, "gamma": 3, "delta": 1, "trapped": trapped}
-    cancelling = Segment(20, q=0.3, **rates).cost(method="ansatz")
+    rates = {"alpha": 0.001, "beta": 0.01, "gamma": 100, "delta": 30, "trapped": trapped}
+    cancelling = Segment(20, q=0.1, **rates).cost(method="ansatz")
     harmless = Segment(20, q=0.9, **rates).cost(method="ansatz")
     assert cancelling.detail.startswith("balls")
     assert harmless.detail.startswith("floats")

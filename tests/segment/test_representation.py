@@ -81,3 +81,10 @@ def test_refusals():
         model(2, 0, (0, 0, 1, 1)).representation()
     with pytest.raises(mpa.TooLargeError):
         model(100, 0.5, RATES, [1] * 50).representation()
+
+
+def test_products_that_overflow_are_refused_and_not_failed():
+    segment = mpa.Segment(1, q=1, alpha=0, beta=1e-200, gamma=1e-200, delta=4.25)
+    with pytest.raises(ValueError, match="leave the range of floats"):
+        segment.check_algebra()
+    assert segment.check_algebra(exact=True).ok

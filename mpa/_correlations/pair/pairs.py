@@ -31,6 +31,7 @@ _ROUNDING = 2e-15  # of an entry in floats, over its largest sum and over the ei
 _PROFILE_ERROR = 1e-12
 _BALL_BITS = 200
 _SPARE_SECONDS = 0.2  # that more digits than promised may take
+_MOST_SAMPLED_SITES = 2**31 - 1  # of a ring that the sampler takes
 _SAMPLED_BOUNDS = 40  # on each axis, for an estimate
 _SAMPLED_DISTANCES = 10_000
 
@@ -64,7 +65,7 @@ def correlations(
     """P(η_0 = a, η_d = b), indexed by [d, a, b]."""
     labels = range(len(ring.counts))
     request = Request(ring, labels, labels, exact, executor)
-    budget.require(cost(request, distances), "This correlation", _instead(exact))
+    _require(request, cost(request, distances), "This correlation", budget)
     return _joint(request, _round_the_ring(distances, ring.sites))
 
 
@@ -84,7 +85,7 @@ def profile(
     """
     request = Request(ring, range(label, label + 1), range(len(ring.counts)), exact, executor)
     density = Fraction(ring.counts[label], ring.sites)
-    budget.require(cost(request, distances), "This profile", _instead(exact))
+    _require(request, cost(request, distances), "This profile", budget)
     wanted = _round_the_ring(distances, ring.sites)
     if exact:
         return _joint(request, wanted)[:, 0] / density
@@ -92,7 +93,7 @@ def profile(
     rough = rounding > _PROFILE_ERROR * float(density)
     if rough.any():
         ball_cost = _ball_cost(request, wanted[rough])
-        budget.require(ball_cost, "The profile of this rare label", _instead(exact))
+        _require(request, ball_cost, "The profile of this rare label", budget)
         law[rough] = _in_balls(request, wanted[rough])
     return law[:, 0] / float(density)
 
@@ -134,9 +135,16 @@ def _entry_cost(request: Request, grid: Grid) -> tuple[float, float]:
     return seconds + timings.FRACTION_STEP, 4 * (timings.BALL_BYTES + bits / 2)
 
 
-def _instead(exact: bool) -> str:
-    advice = f"ask for a few short distances, or use {call('sample')}"
-    return f"leave out {option('exact', True)}, {advice}" if exact else advice
+def _require(request: Request, needed: Cost, job: str, budget: Budget) -> None:
+    """Refuse a job that is past the budget, with the remedies that can work."""
+    if budget.fits(needed):
+        return
+    remedies = [f"leave out {option('exact', True)}"] if request.exact else []
+    if budget.fits(cost(request, [1])):
+        remedies.append("ask for a few short distances")
+    can_sample = request.ring.sites <= _MOST_SAMPLED_SITES
+    remedies.append(f"use {call('sample')}" if can_sample else "use fewer sites or types")
+    budget.require(needed, job, ", or ".join(remedies))
 
 
 def _round_the_ring(distances: Sequence[int], sites: int) -> Integers:

@@ -157,3 +157,10 @@ def test_counts_near_the_limit_of_integers():
     exact = ring.correlation(31, exact=True)
     assert exact.sum(axis=0).tolist() == [Fraction(1, 3)] * 3
     assert_allclose(ring.correlation(31), exact.astype(float), rtol=0, atol=1e-16)
+
+
+def test_short_distances_are_advised_only_if_they_would_fit():
+    with pytest.raises(mpa.TooLargeError, match=r"leave out exact=True, or use fewer sites"):
+        mpa.Ring([3 * 10**17] * 3, q=0.5).correlation(1, exact=True)
+    with pytest.raises(mpa.TooLargeError, match="a few short distances"):
+        mpa.Ring([10**5] * 5, q=0.5).correlation(range(10**5), max_seconds=1)
