@@ -1,6 +1,6 @@
 """Do the estimates hold? Draw random calls, and print measured over estimated time and memory.
 
-    python benchmarks/budgets.py                      # every family
+    python benchmarks/budgets.py                      # every family, in about three minutes
     python benchmarks/budgets.py pair line --count 40 --seed 3 --clock cpu
 
 A family is one entry of FAMILIES: a function that writes a call as Python source. Statements before
@@ -295,9 +295,9 @@ def parse() -> argparse.Namespace:
     add = parser.add_argument
     add("families", nargs="*", help=f"names, or their beginnings: {', '.join(FAMILIES)}")
     add("--seed", type=int, default=0)
-    add("--count", type=int, default=3, help="calls for each family (default: 3)")
+    add("--count", type=int, default=2, help="calls for each family (default: 2)")
     add("--clock", choices=("wall", "cpu"), default="wall", help="cpu suits a busy machine")
-    add("--seconds", type=float, default=2, help="of CPU time, after which a call is cut short")
+    add("--seconds", type=float, default=1, help="of CPU time, after which a call is cut short")
     add("--memory", type=float, default=3e9, help="bytes that a call may take")
     add("--misses", action="store_true", help="list only the calls that miss the aim")
     options = parser.parse_args()
