@@ -1,8 +1,13 @@
 """Whole distributions in floats. It takes about two minutes and 2 GB.
 
-With --largest it also solves 13 distinct labels, which needs 8 GB.
+With --largest it also solves 13 distinct labels, which needs 8 GB. With --release FOLDER it also
+times the copy of mpa in that folder.
 """
 
+import argparse
+import os
+import statistics
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -15,12 +20,13 @@ from mpa._numbers.arrays import Array
 from mpa._reading.inputs import Method
 from mpa._runtime.jit import kernel
 from mpa._runtime.machine import cores
-from mpa._solvers.transfer import exchange, rotation
+from mpa._solvers.transfer import sums
 
 import baselines
 from timing import clock, heading, jobs, row, seconds
 
-TARGETS = {(1,) * 10: 45, (1,) * 11: 75, (6, 6, 6): 170, (4, 4, 4, 4): 480}
+SMALL = [(1,) * 10, (1,) * 11, (6, 6, 6), (4, 4, 4, 4)]
+TUNED = [*SMALL, (1,) * 12]
 
 
 def solve(counts: tuple[int, ...], method: Method = "transfer") -> mpa.Distribution:
@@ -32,14 +38,34 @@ def name(counts: tuple[int, ...]) -> str:
 
 
 def against_krylov() -> None:
-    names = "Counts", "Configurations", "mpa, s", "Krylov, s", "Ratio", "Target"
+    names = "Counts", "Configurations", "mpa, s", "Krylov, s", "Ratio"
     heading("Against a Krylov solve", *names)
     baselines.krylov([1, 2, 2], 0.5)
-    for counts, target in TARGETS.items():
+    for counts in SMALL:
         ours, law = seconds(partial(solve, counts)), solve(counts)
         theirs, (words, weights) = clock(partial(baselines.krylov, list(counts), 0.5))
         assert np.ptp(np.log(law[words] / weights)) < 1e-6
-        row(name(counts), f"{len(law):,}", ours, theirs, theirs / ours, target)
+        row(name(counts), f"{len(law):,}", ours, theirs, theirs / ours)
+
+
+def in_a_process(counts: tuple[int, ...], folder: str) -> float:
+    """The time that the mpa of this folder takes at a new q, after a run that loads its kernels."""
+    script = f"""
+import mpa, timeit
+times = [timeit.timeit(mpa.Ring({counts}, q=q).distribution, number=1) for q in (.2, .3, .4, .5)]
+print(sorted(times[1:])[1])
+"""
+    settings = os.environ | {"PYTHONPATH": os.path.abspath(folder)}
+    return float(subprocess.check_output([sys.executable, "-c", script], cwd=folder, env=settings))
+
+
+def against_a_release(folder: str) -> None:
+    heading("Against an earlier release", "Counts", "mpa, s", "Release, s", "Ratio")
+    here = os.path.dirname(mpa.__path__[0])
+    for counts in TUNED:
+        pairs = [(in_a_process(counts, here), in_a_process(counts, folder)) for _ in range(3)]
+        ours, theirs = map(statistics.median, zip(*pairs, strict=True))
+        row(name(counts), ours, theirs, theirs / ours)
 
 
 def multiply_adds(counts: tuple[int, ...]) -> int:
@@ -49,11 +75,15 @@ def multiply_adds(counts: tuple[int, ...]) -> int:
     def by_rows(old: Array, parents: Array, *rest: Array) -> None:
         done.append(len(parents) * old.shape[2] * rest[3][:, 1:].size)
 
+    def across(old: Array, new: Array, first: int, origins: Array, *rest: Array) -> None:
+        done.append(old.shape[1] * origins[:, 1:].size)
+
     def turned(old: Array, new: Array, origins: Array, *rest: Array) -> None:
         done.append(old.shape[1] * origins[:, 1:].size)
 
-    counted = mock.patch.multiple(exchange, _add_blocks=by_rows, _add_entries=by_rows)
-    with counted, mock.patch.object(rotation, "_add_turned", turned):
+    with mock.patch.multiple(
+        sums, add_blocks=by_rows, add_entries=by_rows, add_across=across, add_turned=turned
+    ):
         solve(counts)
     return sum(done)
 
@@ -90,7 +120,7 @@ def against_the_processor() -> None:
         f"Share of a matrix product's {limits[0] / 1e9:.0f}, %",
         f"Share of a cached stream's {limits[1] / 1e9:.1f}, %",
     )
-    for counts in TARGETS:
+    for counts in TUNED:
         work = multiply_adds(counts)
         rate = work / seconds(partial(solve, counts))
         row(name(counts), work / 1e9, rate / 1e9, *(100 * rate / limit for limit in limits))
@@ -104,7 +134,13 @@ def lopsided() -> None:
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--largest", action="store_true")
+    parser.add_argument("--release", metavar="FOLDER")
+    options = parser.parse_args()
     against_krylov()
+    if options.release:
+        against_a_release(options.release)
     lopsided()
     against_the_processor()
     jobs(
@@ -113,5 +149,5 @@ if __name__ == "__main__":
         "Ring([1] * 4, 6, q=0.9).probability('31.42.', method='contraction', tol=1e-10)",
         "Ring([60, 50, 90], q=0.5).probability(shuffled([60, 50, 90]), method='contraction')",
     )
-    if "--largest" in sys.argv:
-        jobs("13 labels (target: 90 s and 10 GB)", "Ring([1] * 13, q=0.5).distribution()")
+    if options.largest:
+        jobs("13 labels", "Ring([1] * 13, q=0.5).distribution()")
