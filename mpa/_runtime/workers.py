@@ -98,6 +98,10 @@ class Workers:
         if self.threads > 1:
             shares = min(_TASKS_PER_THREAD * self.threads, 1 + int(seconds / SHORTEST_TASK))
         pieces = max(shares, int(seconds / _LONGEST_TASK))
+        if pieces == 1 and total:
+            task(0, total)
+            self.advance(seconds)
+            return
         size = max(1, -(-total // pieces))
         self.share(task, list(spans(total, size)), seconds)
 

@@ -18,7 +18,7 @@ import itertools
 import math
 import operator
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,14 @@ def block_sizes(counts: Sequence[int]) -> list[int]:
     sites_left = itertools.accumulate(backwards)
     choices = map(math.comb, sites_left, backwards)
     return list(itertools.accumulate(choices, operator.mul))[::-1]
+
+
+@lru_cache(maxsize=256)
+def _shape(by_level: Counts, cyclic: bool) -> tuple[int, int]:
+    """The number of rows, and of slots in a row."""
+    anchor_and_rest = by_level[0], sum(by_level[1:])
+    count = formulas.rotation_classes if cyclic else formulas.configurations
+    return count(anchor_and_rest), formulas.configurations(by_level[1:])
 
 
 class Layout:
@@ -69,10 +77,7 @@ class Layout:
         self.sites = sum(counts)
         self.order = tuple(order or sorted(range(len(counts)), key=counts.__getitem__))
         self.by_level = tuple(counts[label] for label in self.order)
-        anchor_and_rest = self.by_level[0], self.sites - self.by_level[0]
-        count = formulas.rotation_classes if cyclic else formulas.configurations
-        self.rows = count(anchor_and_rest)
-        self.row_size = formulas.configurations(self.by_level[1:])
+        self.rows, self.row_size = _shape(self.by_level, cyclic)
         self.size = self.rows * self.row_size
 
     def mirrored(self) -> "Layout":
