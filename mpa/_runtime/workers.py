@@ -97,6 +97,8 @@ class Workers:
         shares = 1
         if self.threads > 1:
             shares = min(_TASKS_PER_THREAD * self.threads, 1 + int(seconds / SHORTEST_TASK))
+        if shares > self.threads:
+            shares -= shares % self.threads  # or some threads would be idle in the last round
         pieces = max(shares, int(seconds / _LONGEST_TASK))
         if pieces == 1 and total:
             task(0, total)

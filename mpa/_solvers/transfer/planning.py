@@ -19,6 +19,7 @@ from mpa._states.subsets import necklaces_cost
 from mpa._states.system import Counts
 
 _HOPELESS = 1e15  # configurations
+_NEGLIGIBLE_BYTES = 2**24
 
 
 class Part(NamedTuple):
@@ -71,6 +72,8 @@ def cheapest(counts: Counts, cyclic: bool = True) -> Plan:
 def threads(memory: Callable[[int], float], budget: Budget) -> int:
     """All threads, or as many as the budget has room for."""
     count = cores()
+    if budget.max_memory is None and memory(count) - memory(1) < _NEGLIGIBLE_BYTES:
+        return count  # asking the system for its free memory would slow a short job
     while count > 1 and not budget.fits(Cost(0, memory(count))):
         count //= 2
     return count
