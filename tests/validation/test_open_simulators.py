@@ -89,8 +89,8 @@ def test_a_rate_that_is_a_tenth_too_high_is_found(name, is_upstream, drift):
 
 
 def test_few_independent_rows_name_the_end_by_the_profile():
-    segment = mpa.Segment(100, q=0, alpha=0.2, beta=0.5)
-    fit = segment.goodness_of_fit(spaced(segment, 503, 300, alpha=0.22)[3:])
+    segment = mpa.Segment(100, q=0.3, alpha=0.2, beta=0.5)
+    fit = segment.goodness_of_fit(mpa.Segment(100, q=0.3, alpha=0.22, beta=0.5).sample(300, 1))
     assert fit.pvalue < 1e-6
     assert "left end is off: the rows would fit alpha = 0.2" in said(fit)
 

@@ -112,6 +112,6 @@ def _scores(blocks: Blocks, level: Totals, edges: Array) -> tuple[Array, Array]:
     widths = np.diff(edges)[:, None]
     clump = blocks.clump(int(edges[-1]), widths / edges[-1])
     if blocks.durations is not None:
-        clump = clump * np.sqrt(widths)
+        clump = clump * widths
     is_informative = level.variance + level.seen**2 > (_ROUNDING * blocks.sizes.sum()) ** 2
     return np.where(is_informative, totals.scores(level, 0.0, clump), 0.0), is_informative
