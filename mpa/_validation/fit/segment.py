@@ -17,10 +17,10 @@ from mpa._segment.oriented import SegmentLaw
 from mpa._solvers.job import Table
 from mpa._states.segments import SegmentFrame
 from mpa._states.system import Plain
-from mpa._validation.fit import pairs, segment_causes, settling, totals, trajectory
+from mpa._validation.fit import pairs, settling, totals, trajectory
 from mpa._validation.fit.balance import Balance
 from mpa._validation.fit.result import Fit, Test
-from mpa._validation.fit.sitewise import MOST_GROUPS, MOST_LISTED, Results, Seen, SiteBySite
+from mpa._validation.fit.sitewise import MOST_GROUPS, MOST_LISTED, Seen, SiteBySite
 from mpa._validation.fit.subject import Findings, Timed
 from mpa._validation.fit.trajectory import Timeline
 
@@ -35,6 +35,8 @@ def _every_window(segment: plain.PlainSegment, width: int, budget: Budget) -> Ar
 
 @dataclasses.dataclass(frozen=True)
 class SegmentSubject(SiteBySite, Timed):
+    """The tests of a segment. `segment_causes.DiagnosedSegment` adds what a rejection means."""
+
     frame: SegmentFrame
     q: Fraction
     budget: Budget
@@ -89,9 +91,6 @@ class SegmentSubject(SiteBySite, Timed):
 
     def own_tests(self, seen: Seen) -> list[Test]:
         return Balance(self.frame, self.q, seen).tests()
-
-    def causes(self, seen: Seen, results: Results, pvalue: float) -> list[str]:
-        return segment_causes.find(self, seen, results, pvalue)
 
     def exit_rates(self, words: Array) -> Array:
         along = words if self.frame.drift == "right" else words[:, ::-1]

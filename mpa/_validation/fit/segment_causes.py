@@ -4,17 +4,14 @@ import dataclasses
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mpa._runtime.budget import TooLargeError
 from mpa._validation.fit import balance
 from mpa._validation.fit.balance import Balance, End
+from mpa._validation.fit.segment import SegmentSubject
 from mpa._validation.fit.sitewise import Results, Seen
-
-if TYPE_CHECKING:
-    from mpa._validation.fit.segment import SegmentSubject
 
 _OFF = 1e-3  # the p-value below which a flow is said to be off
 _FACTOR = 4.0  # the most by which a rate is varied
@@ -23,7 +20,14 @@ _TRIAL_SECONDS = 0.5  # the estimated time of a law that may be tried so often
 _END_SHARE = 0.1  # of the sites, that count as near an end
 
 
-def find(segment: "SegmentSubject", seen: Seen, results: Results, pvalue: float) -> list[str]:
+class DiagnosedSegment(SegmentSubject):
+    """A segment under test that can also say why it rejects some rows."""
+
+    def causes(self, seen: Seen, results: Results, pvalue: float) -> list[str]:
+        return find(self, seen, results, pvalue)
+
+
+def find(segment: SegmentSubject, seen: Seen, results: Results, pvalue: float) -> list[str]:
     """The part that is off, and the mistake of convention or the one rate that would fit."""
     flows = Balance(segment.frame, segment.q, seen)
     for mistake, suspect in _conventions(segment):
@@ -38,7 +42,7 @@ def find(segment: "SegmentSubject", seen: Seen, results: Results, pvalue: float)
     return [*notes, "Neither swapped ends nor the other drift would fit."]
 
 
-def _conventions(segment: "SegmentSubject") -> Iterator[tuple[str, "SegmentSubject"]]:
+def _conventions(segment: SegmentSubject) -> Iterator[tuple[str, SegmentSubject]]:
     alpha, beta, gamma, delta = segment.frame.rates
     drift = "left" if segment.frame.drift == "right" else "right"
     swapped = segment.changed(alpha=beta, beta=alpha, gamma=delta, delta=gamma)
@@ -49,16 +53,16 @@ def _conventions(segment: "SegmentSubject") -> Iterator[tuple[str, "SegmentSubje
     yield both, swapped.changed(drift)
 
 
-def _ends_off(segment: "SegmentSubject", flows: Balance) -> list[End]:
+def _ends_off(segment: SegmentSubject, flows: Balance) -> list[End]:
     ends = balance.ends(segment.frame) if segment.frame.free else []
     return [end for end in ends if flows.end_test(end).pvalue < _OFF]
 
 
-def _is_bulk_off(segment: "SegmentSubject", flows: Balance) -> bool:
+def _is_bulk_off(segment: SegmentSubject, flows: Balance) -> bool:
     return flows.has_bulk and flows.bulk_scan().test.pvalue < _OFF
 
 
-def _where(segment: "SegmentSubject", flows: Balance, results: Results) -> str:
+def _where(segment: SegmentSubject, flows: Balance, results: Results) -> str:
     """The part whose flow is most off, or if all flows balance the part whose law is."""
     off = _ends_off(segment, flows)
     largest = max((flows.end_test(end).statistic for end in off), default=0.0)
@@ -78,7 +82,7 @@ def _where(segment: "SegmentSubject", flows: Balance, results: Results) -> str:
     )
 
 
-def _part(segment: "SegmentSubject", results: Results) -> str:
+def _part(segment: SegmentSubject, results: Results) -> str:
     stretches = [each.scan.worst for each in (results.profile, results.neighbours) if each]
     worst, sites = max(stretches, key=lambda each: abs(each.z)), segment.frame.sites
     near = max(1.0, _END_SHARE * sites)
@@ -87,7 +91,7 @@ def _part(segment: "SegmentSubject", results: Results) -> str:
     return "at the right end" if worst.start >= sites - 1 - near else "in the bulk"
 
 
-def _balancing(segment: "SegmentSubject", flows: Balance, end: End) -> list[str]:
+def _balancing(segment: SegmentSubject, flows: Balance, end: End) -> list[str]:
     """The rates that the user gave come first, since a rate of 0 is seldom wrong."""
     given, found = segment.frame.rates._asdict(), flows.balancing_rates(end)
     names = [name for name in found if given[name]] or list(found)
@@ -95,9 +99,7 @@ def _balancing(segment: "SegmentSubject", flows: Balance, end: End) -> list[str]
     return [f"It would match with {', or with '.join(values)}."] if values else []
 
 
-def _by_one_rate(
-    segment: "SegmentSubject", seen: Seen, results: Results, pvalue: float
-) -> list[str]:
+def _by_one_rate(segment: SegmentSubject, seen: Seen, results: Results, pvalue: float) -> list[str]:
     """The parts at which one other rate would make the rows fit, the best first."""
     given = segment.frame.rates._asdict() | {"q": segment.q}
     parts = {"q": "the bulk"} if segment.bonds else {}
@@ -120,7 +122,7 @@ def _by_one_rate(
 
 
 def _best_value(
-    segment: "SegmentSubject", seen: Seen, results: Results, name: str, given: Fraction
+    segment: SegmentSubject, seen: Seen, results: Results, name: str, given: Fraction
 ) -> Fraction:
     """The value of one rate that brings the exact profile nearest to the rows."""
     from scipy.optimize import minimize_scalar

@@ -17,7 +17,7 @@ from mpa._validation.fit import arguments, diagnosis, repeats, trajectory
 from mpa._validation.fit.arguments import Samples
 from mpa._validation.fit.result import Fit
 from mpa._validation.fit.ring import RingSubject
-from mpa._validation.fit.segment import SegmentSubject
+from mpa._validation.fit.segment_causes import DiagnosedSegment
 from mpa._validation.fit.subject import LEAST_SAMPLES, Findings, Subject, Timed, require_rows
 from mpa._validation.fit.weighted import WeightedSubject
 
@@ -33,7 +33,7 @@ class DependenceWarning(Warning):
 def subject_of(frame: Frame, q: Parameter, budget: Budget) -> Subject:
     """The ring, weighted ring or segment with this frame."""
     if isinstance(frame, SegmentFrame):
-        return SegmentSubject(frame, q.value, budget)
+        return DiagnosedSegment(frame, q.value, budget)
     if frame.weights:
         return WeightedSubject.of(frame, frame.plain(q), budget)
     return RingSubject(frame, frame.plain(q), budget)
