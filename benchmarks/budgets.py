@@ -93,7 +93,7 @@ class Draw(random.Random):
     def queue(self) -> str:
         """Some arrivals of up to three types, and a few more services or many more."""
         sites = self.size(8, 60)
-        arrivals = self.randint(2, min(sites - 1, 14))
+        arrivals = self.size(2, sites * 0.8)
         services = min(sites, arrivals + self.choice([1, 3, sites]))
         labels = self.choices("123", k=arrivals) + ["."] * (sites - arrivals)
         offers = "1" * services + "." * (sites - services)
