@@ -10,7 +10,7 @@ import mpa
 
 RING = mpa.Ring([2] * 16, 40, q=0.5)
 FEW = mpa.Ring([5, 6, 7, 8], 40, q="1/3")
-WEIGHTED = mpa.WeightedRing([1] * 7, [1 + n % 5 for n in range(9)], q="2/5")
+WEIGHTED = mpa.WeightedRing([1] * 7, [1 + n % 5 for n in range(11)], q="2/5")
 TABLES = {
     "window in floats": lambda pool: RING.window(3, executor=pool),
     "window in balls": lambda pool: FEW.window(3, executor=pool),
