@@ -109,6 +109,9 @@ class Layout:
         """The slot of each word, and how far it turns left to become the word of that slot.
 
         A turn is measured by the sites of the last level that it takes round from front to back.
+        That is what `_solvers.transfer.rotation._moved` needs. There a slot holds a whole block of
+        values, one for each way to label the sites of the last level. When the ring turns, a word
+        on those sites alone turns by as many places as there are such sites that go round.
         """
         words = np.require(words, np.int8, ["C", "W"])
         slots = np.empty(len(words), np.int64)

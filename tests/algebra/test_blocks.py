@@ -35,6 +35,35 @@ def test_the_blocks_of_seven_types_satisfy_their_relations():
     assert "line 7, all 3,136 relations" in str(report)
 
 
+def words_of_the_terms(types, m, k, x, y):
+    """The word on each oscillator, for each of the products of two blocks in a relation."""
+    for pair in [(m, x), (k, y)], [(m, y), (k, x)], [(k, x), (m, y)]:
+        left, right = (operators.factors(types, *block) for block in pair)
+        if left is None or right is None:
+            yield None
+        else:
+            yield [[n for n in two if n != "identity"] for two in zip(left, right, strict=True)]
+
+
+@pytest.mark.parametrize("types", [6, 7])
+def test_every_relation_is_one_of_the_first_five_lines_times_a_common_factor(types):
+    arrivals, departures = operators.labels(types - 1), operators.labels(types)
+    for labels in itertools.product(arrivals, arrivals, departures, departures):
+        kept = sorted({label for label in labels if label < types})
+        others = [kind for kind in range(1, types) if kind not in kept]
+        line = len(kept) + 1
+        assert line <= 5
+        names = {old: new for new, old in enumerate([*kept, types], 1)} | {math.inf: math.inf}
+        common = [["alpha"] * sum(kind < n < math.inf for n in labels[2:]) for kind in others]
+        reduced = words_of_the_terms(line, *map(names.get, labels))
+        for long, short in zip(words_of_the_terms(types, *labels), reduced, strict=True):
+            if long is None:
+                assert short is None
+                continue
+            assert [long[kind - 1] for kind in kept] == short
+            assert [long[kind - 1] for kind in others] == common
+
+
 def plant(monkeypatch, block, names):
     true = operators.factors
     monkeypatch.setattr(

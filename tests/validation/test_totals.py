@@ -71,6 +71,21 @@ def test_the_joint_test_of_symmetric_totals_is_hotellings():
     assert totals.joint("all", of_rows(rows), 0.0, 100)[1:] == (0, 0, 1)
 
 
+@pytest.mark.parametrize("dof", [2, 5, 30])
+def test_the_score_of_a_small_excess_is_wallaces_bound(dof):
+    """For a small t the bound is t √(1 − 1/(2ν)). Here the variance is 1, so t is the excess."""
+    noise = np.array([1, -1]) / math.sqrt(2)
+    score = totals.scores(totals.Totals(1e-4, noise, noise, dof), 0.0, 1e-9)
+    assert score == pytest.approx(1e-4 * math.sqrt(1 - 1 / (2 * dof)), rel=1e-5, abs=0)
+
+
+@pytest.mark.parametrize("clump", [0.1, 1, 10])
+def test_a_direction_joins_after_thirty_events_of_any_size(clump):
+    events = np.zeros((1000, 2))
+    events[:28, 0] = events[100:134, 1] = clump
+    assert totals.joint("all", of_rows(events), events.sum(axis=0) + clump, clump).dof == 1
+
+
 def test_binomial_scores_have_the_binomial_tails():
     z = totals.binomial_scores(np.array([2.0, 10, 25]), 100, np.full(3, 0.1))
     law = stats.binom(100, 0.1)

@@ -151,6 +151,8 @@ def _fill_tables(
         peak = means[which, case] - origin
         # With θ = K/(L − K), near[i] goes as C(d, i) θ^i, and far[i] as C(L − d, K − i) θ^−i.
         _fill_binomials(near, peak, origin, distance, size, sites - size)
+        # C(L − d, K − i) = C(L − d, L − d − K + i). The second form counts the far sites that are
+        # not in the set, whose number rises with i as `_fill_binomials` needs.
         far_holes = sites - distance - size + origin
         _fill_binomials(far, peak, far_holes, sites - distance, sites - size, size)
         total = 0.0
@@ -234,7 +236,8 @@ def _fill_factors(
         e_loss = bracket_a + q_a + q_a * powers[j + 1] * bracket_b
         e_change = (q_a * f - e_loss * e) / (bracket_k + q_k * brackets[j + 1])
         e, e_error = _add(e, e_error, e_change)
-        if max(e, q_a * f) < constants.least_factor:  # which bounds every later E
+        # E may start small and rise, but no later E exceeds both the present E and q^a F.
+        if max(e, q_a * f) < constants.least_factor:
             return j
     factors[shifts] = e
     return shifts

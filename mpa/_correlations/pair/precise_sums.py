@@ -110,6 +110,8 @@ def _both_tables(sites: int, case: Any, one: Any) -> tuple[_Tables, _Tables]:
 
 def _tables(sites: int, size: int, distance: int, points: range, one: Any) -> _Tables:
     near = _binomials(distance, points, one)
+    # C(L − d, K − i) = C(L − d, L − d − K + i). The second form counts the far sites that are not
+    # in the set, whose number rises with i as `_binomials` needs.
     far_holes = range(sites - distance - size + points.start, sites - distance - size + points.stop)
     far = _binomials(sites - distance, far_holes, one)
     total = sum(a * b for a, b in zip(near, far, strict=True))

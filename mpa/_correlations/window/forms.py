@@ -43,7 +43,11 @@ class Form:
         return np.column_stack([examples.exponents(variable) for variable in variables]), rows
 
     def times(self, variable: Variable, power: int | Integers = 1) -> "Form":
-        """The product with a power of a variable. The power may differ from term to term."""
+        """The product with a power of a variable. The power may differ from term to term.
+
+        Nothing checks that an exponent stays below its base. One that did not would carry into the
+        next digit, and so change another variable. `Variables` derives bases that are large enough.
+        """
         return Form(self.keys + power * variable.unit, self.integers)
 
     def scaled(self, factor: int | Integers) -> "Form":
@@ -99,10 +103,22 @@ class Variables:
     Besides q and the symbol, there is an x for each site and a z for each line. `gap` stands for q
     to the power of the gap between two thresholds, and has the exponent 0 or 1. The terms of a sum
     are sorted by their monomial in x and z, and then by their symbol.
+
+    Each base must exceed every exponent that `equations.rotation` reaches for a rising event. With
+    r sites and M lines, the polynomial of an event has the degrees 1 to M in each x, and at most r
+    in each z. It has no q if the event rises, and each Hecke operator adds at most one power of q.
+
+    - No step raises the degree in an x above M.
+    - `at_root` raises the degree in one z to r + M − 1, and the M − 1 factors for the other lines
+      raise it to r + 2M − 2.
+    - `Front` has at most the degree r − 1 in q, since each other site either is passed or counts
+      in n_c. `shifted` adds the degree in z, which makes 2r + M − 2. `Back` passes r − 1 − p sites,
+      and its factors add p + M, which makes no more.
+
+    The bases of z and q leave some room above these degrees.
     """
 
     def __init__(self, sites: int, lines: int) -> None:
-        # These bound the exponents that the rotation equations reach.
         x_base = lines + 1
         z_base = sites + 2 * lines
         q_base = 3 * sites + 2 * lines
@@ -130,6 +146,7 @@ class Variables:
 
     def first_site_last(self, form: Form) -> Form:
         """f(x_r, x_1, ..., x_(r−1)) for f(x_1, ..., x_r)."""
+        # A digit may carry on the way. The powers are read from `form`, so the carry is undone.
         renamed = form
         for site, x in enumerate(self.x):
             power = form.exponents(x)

@@ -25,11 +25,15 @@ from numpy import int64, uint64
 
 from mpa._numbers.arrays import Array
 from mpa._numbers.bits import count, isolate, lowest
-from mpa._queues.sampler.bitsets import Unsigned, append_word, zero_if
+from mpa._queues.sampler.bitsets import Unsigned, append_word, words_for, zero_if
 from mpa._queues.sampler.lines import Lines
 from mpa._queues.sampler.vectors import LANES as LANES
 from mpa._queues.sampler.vectors import locate
 from mpa._runtime.jit import helper, kernel
+
+# A lane counts its services in an int16, which holds up to 2^15 − 1, and every site may have one.
+# This is the longest ring of whole words that fits. It is a limit of correctness, not of speed.
+MOST_SITES = 2**15 - 64
 
 _CACHE_LINE = 64  # bytes
 
@@ -49,6 +53,8 @@ class _Lanes(NamedTuple):
 
 def server(words: int) -> Callable[[Lines], None]:
     """Return a function that moves all particles through lines whose sets have so many words."""
+    if words > words_for(MOST_SITES):
+        raise OverflowError(f"lanes cannot count the services of more than {MOST_SITES:,} sites")
     lanes = _Lanes(
         free=_aligned_zeros(LANES * words, uint64),
         before=_aligned_zeros(LANES * words, np.int16),

@@ -107,7 +107,7 @@ def _correct(missing: int, sites: int, mask: Unsigned, state: Array, free: Array
         is_site = uint64(number < uint64(sites))
         index, bit = split(number)
         index = min(index, spare)
-        differs = (free[index] >> bit) ^ aim
-        change = is_site & differs
+        differs = (free[index] >> bit) ^ aim  # only bit 0 counts; the others belong to later sites
+        change = is_site & differs  # 0 or 1, since `is_site` has no higher bits
         free[index] ^= change << bit
         changes -= change != 0

@@ -31,7 +31,7 @@ def server(sites: int, types: int, q: float) -> Server:
 
 def _lanes_suit(sites: int, types: int, q: float) -> bool:
     """Whether lanes beat a scan. They slow down as the ring grows, and a scan as q nears 1."""
-    if types < lanes.LANES:
+    if types < lanes.LANES or sites > lanes.MOST_SITES:
         return False
     if q > timings.LANES_Q_LIMIT:
         return sites <= timings.LANES_HIGH_Q_SITES_LIMIT
@@ -54,7 +54,11 @@ def _scanned_words(sites: int, arrivals: int, services: int, q: float) -> float:
     An arrival passes the free services that it refuses, about 1/(1 − q) of them, and taken ones
     that lie between. Those about double the way. It also passes the services that the queue ahead
     of it has taken. A queue with K services of which k stay unused is about K/k long, but a random
-    walk of K steps rises only by about √K. Renumbering bounds the spacing of the services.
+    walk of K steps rises only by about √K.
+
+    These lengths count services, and the *spacing* turns them into places. It is L/K while more
+    than one site in `scan.SPARSE` has a service. On a sparser line the scan renumbers the services,
+    so that they stand side by side and the spacing is 1.
     """
     refused = services / 2 if q == 1 else min(services / 2, 1 / (1 - q))
     queue = min(services / (services - arrivals), math.sqrt(services))

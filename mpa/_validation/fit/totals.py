@@ -23,6 +23,11 @@ _NO_CLUMP = 1e-9  # as good as 0, but keeps a division from being 0/0
 class Totals(NamedTuple):
     """Some totals, and what is known of their errors. The last axes run over the statistics.
 
+    The errors are described twice. The variance comes from `noise`, which for a trajectory holds
+    slow cosine components, corrected for its memory. But a cosine spreads a rare event over all
+    rows with both signs, and so hides the skewness. That comes from `parts`, in which each event
+    stays in one row. For independent samples the two differ only by a factor.
+
     Attributes
     ----------
     seen
@@ -151,6 +156,9 @@ def joint(name: str, totals: Totals, expected: Array | float, clump: float) -> T
     C⁻¹ · excess, and that t² is Hotelling's T². It is corrected for skewness as a single total is.
     No missed event is added, since each direction that is kept has seen many. For normal totals in
     r directions and ν degrees of freedom, T² (ν − r + 1)/(ν r) has the law F(r, ν − r + 1).
+
+    A Poisson number of events, with the mean n and each of the size `clump`, has the variance
+    n · clump². So a direction has seen at least about its variance over clump² events.
     """
     from scipy.special import fdtrc
 

@@ -3,6 +3,7 @@
 import itertools
 import math
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -64,6 +65,29 @@ def test_the_cuts_lose_no_more_than_their_tolerance(lower, upper, q):
         cases = cases_of(setting, lower, upper, [40, 750])
         for sums in float_sums.sums, in_balls:
             assert_allclose(sums(setting, cases), uncut, rtol=3e-15, atol=tolerance)
+
+
+def test_a_factor_that_starts_below_the_cut_is_kept_if_it_rises_above_it():
+    """E_j(0) rises from 1/[k + 1] towards 1."""
+    q, gap, shifts, least = 0.99, 200, 300, 0.05
+    expected = list(itertools.islice(plain.factors(q, gap, 0), shifts))
+    assert expected[1] < least < expected[-1]
+    powers = q ** np.arange(shifts + 2)
+    scratch = SimpleNamespace(powers=powers, brackets=(1 - powers) / (1 - q))
+    constants = float_sums._Constants(10**6, math.log(q), reach=gap, least_factor=least)
+    found = np.zeros(shifts + 1)
+    assert float_sums._fill_factors(constants, gap, 0, shifts, scratch, found) == shifts
+    assert_allclose(found[1:], expected, rtol=1e-12)
+
+
+@pytest.mark.parametrize("sites", [4, 600, 5000, 10**6, 10**14])
+def test_the_shifts_and_the_stride_are_as_small_as_the_proof_of_the_cuts_says(sites):
+    setting = Setting(sites, Fraction(1, 2), 1e-16 / sites)
+    for lower in 1, sites // 4, sites // 2:
+        cases = cases_of(setting, lower, lower + 1, [1, sites // 4, sites // 2])
+        assert (cases.shifts <= math.sqrt(setting.depth * (sites + 1)) / 2 + 1).all()
+        assert (cases.shifts * cases.stride <= sites / 2).all()
+        assert (cases.stride <= cases.distance).all()
 
 
 def test_cuts_that_are_too_bold_show():

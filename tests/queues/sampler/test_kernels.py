@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
-from mpa._queues.sampler import lanes, plain, scan, tree, vectors
+from mpa._queues.sampler import lanes, plain, scan, serving, tree, vectors
 from mpa._queues.sampler.bitsets import words_for
 from mpa._queues.sampler.lines import Lines
 from mpa._queues.sampler.vectors import locate
+from mpa._runtime import timings
 from mpa._runtime.jit import kernel
 
 
@@ -48,6 +49,24 @@ def test_kernels_serve_as_the_plain_twin(sites, discipline):
                 serve(lines.only(0, cut))
                 serve(lines.only(cut))
                 assert lines.sites[0].tolist() == expected
+
+
+@pytest.mark.parametrize("q", [0.5, 0.99])
+@pytest.mark.parametrize("sites", [lanes.MOST_SITES, lanes.MOST_SITES + 1, 2**15, 40_000])
+def test_no_timing_gives_lanes_more_services_than_they_can_count(sites, q, monkeypatch):
+    for name in "LANES_SITES_LIMIT", "LANES_PER_TYPE_LIMIT", "LANES_HIGH_Q_SITES_LIMIT":
+        monkeypatch.setattr(timings, name, 10**9)
+    server = serving.server(sites, lanes.LANES, q)
+    is_lanes = not server.divisible
+    assert is_lanes == (sites <= lanes.MOST_SITES)
+    lines = one_line(sites, [sites - 5, sites - 2], range(sites), [3, 2], "alternative")
+    server.serve(lines)
+    assert lines.sites[0, :2].tolist() == [sites - 2, 1]
+
+
+def test_lanes_refuse_a_ring_that_is_too_long():
+    with pytest.raises(OverflowError, match="32,704 sites"):
+        lanes.server(words_for(lanes.MOST_SITES + 1))
 
 
 @kernel
