@@ -87,8 +87,8 @@ Shared keywords
 `discipline` : {"standard", "alternative"}, default "standard"
     The rule of the queues. In the standard one, a customer who arrives at a free service must take
     it. In the alternative one, of Martin's Section 7, the customer may refuse it like any other.
-    That both give the same law is a conjecture of that paper. With "alternative", "auto" takes the
-    method "queues". Site weights allow only "standard".
+    That paper conjectures that both give the same law, and Aggarwal, Nicoletti and Petrov sketch a
+    proof. With "alternative", "auto" takes the method "queues". Site weights allow only "standard".
 
 `rng` : int or numpy.random.Generator, optional
     A seed, or anything else that `numpy.random.default_rng` takes. The same seed gives the same
