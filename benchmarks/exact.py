@@ -18,10 +18,11 @@ def against_dense_solve() -> None:
 if __name__ == "__main__":
     against_dense_solve()
     jobs(
-        "Large exact jobs (target for `rational_functions([1] * 10)`: 30 s)",
+        "Large exact jobs",
         "Ring([1] * 10, q='1/3').distribution(exact=True)",
         "Ring([1] * 8, q='1/3').distribution(discipline='alternative', exact=True)",
         "rational_functions([1] * 9)",
         "rational_functions([1] * 10)",
+        "check_algebra(12)",
         "check_algebra(5, q=0.3, dim=4)",
     )

@@ -72,3 +72,9 @@ def table(law, sites, labels):
     for word, chance in law.items():
         result[tuple(word[site] - 1 for site in sites)] += chance
     return result
+
+
+def mirrored(segment):
+    rates = [getattr(segment, name) for name in NAMES]
+    drift = "left" if segment.drift == "right" else "right"
+    return model(segment.sites, segment.q, rates, segment.trapped, drift)

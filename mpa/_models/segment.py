@@ -530,20 +530,6 @@ class Segment(FiniteModel, Testable):
         budget.require(cost, f"The profile of {self._frame}", "use a shorter segment")
         return self._lattice.outward(self._local_law(exact, budget).every_window(width), axes=width)
 
-    def _with_swapped_ends(self) -> "Segment":
-        """The model whose α and β, and whose γ and δ, have changed places."""
-        return self._changed(alpha=self.beta, beta=self.alpha, gamma=self.delta, delta=self.gamma)
-
-    def _with_other_drift(self) -> "Segment":
-        """The mirror image."""
-        return self._changed(drift="left" if self.drift == "right" else "right")
-
-    def _changed(self, **changes: Any) -> "Segment":
-        """The model with other values for some of its keywords."""
-        keywords: dict[str, Any] = {name: each.shown for name, each in self._parameters()}
-        keywords |= {"trapped": self.trapped, "drift": self.drift}
-        return Segment(self.sites, **(keywords | changes))
-
     def _values(self, word: Words, method: str, known: SegmentLaw, logarithms: bool) -> Array:
         """One value for each configuration, in the shape of the batch."""
         words = self._frame.inward(word)

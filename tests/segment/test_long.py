@@ -12,7 +12,7 @@ from mpa._runtime.budget import Budget
 from mpa._runtime.workers import Workers
 from mpa._segment import ansatz, chains, doubled, order, sweeps
 
-from open_reference import RATES, model
+from open_reference import RATES, mirrored, model
 
 
 def catalan(n):
@@ -171,7 +171,7 @@ def test_phases(q, rates, name, density):
     assert segment.currents()[0] == pytest.approx(phase.current, abs=4e-4)
     if name == "coexistence":
         assert profile[[300, 900]] == pytest.approx([0.35, 0.65], abs=0.01)
-    assert segment._with_other_drift().phase() == phase._replace(current=-phase.current)
+    assert mirrored(segment).phase() == phase._replace(current=-phase.current)
 
 
 def test_no_phase_without_a_unique_law():

@@ -8,7 +8,7 @@ import mpa
 from mpa import Segment
 from mpa._segment import ansatz, chains, order, sampler
 
-from open_reference import RATES, REGIMES, model
+from open_reference import RATES, REGIMES, mirrored, model
 
 
 def test_the_drift_is_in_the_repr_and_in_every_title():
@@ -17,16 +17,15 @@ def test_the_drift_is_in_the_repr_and_in_every_title():
         "Segment(4, q=0.3, alpha='1/3', beta=1, gamma=0, delta=0, trapped=[1], drift='right')"
     )
     assert eval(repr(segment)) == segment == pickle.loads(pickle.dumps(segment))
-    for each in segment, segment._with_other_drift():
+    for each in segment, mirrored(segment):
         for result in each.distribution(), each.cross_check(0, quiet=True):
             assert f"drift to the {each.drift}" in repr(result)
 
 
-def test_equality_and_relatives():
+def test_equality():
     segment = model(4, 0.3, RATES, (1,))
     assert len({segment, model(4, "3/10", (0.5, 0.25, 0.1, 0.2), [1])}) == 1
-    assert segment._with_swapped_ends() == model(4, 0.3, ("1/4", "1/2", "1/5", "1/10"), (1,))
-    assert segment._with_other_drift() == model(4, 0.3, RATES, (1,), "left") != segment
+    assert segment != model(4, 0.3, RATES, (1,), "left")
     assert segment != mpa.Ring([1, 1], 4, q=0.3)
     assert (segment.alpha, segment.delta, segment.trapped) == (0.5, Fraction(1, 5), (1,))
 

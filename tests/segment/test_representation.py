@@ -52,8 +52,9 @@ def test_wrong_input_is_rejected(drift, exact):
     assert "bulk, X1 and X3" in failures(matrices=good.matrices | {3: good.matrices[3] * 2})
     assert len(failures(scale=good.scale * 2)) == 5
     assert not segment.check_algebra(good._replace(left=good.left * 0))
-    assert not segment._with_swapped_ends().check_algebra(good)
-    assert not segment._with_other_drift().check_algebra(good)
+    alpha, beta, gamma, delta = RATES
+    assert not model(5, "1/3", (beta, alpha, delta, gamma), (1,), drift).check_algebra(good)
+    assert not judge.mirrored(segment).check_algebra(good)
     with pytest.raises(ValueError, match="left must have 10 entries"):
         segment.check_algebra(good._replace(left=good.left[1:]))
     with pytest.raises(ValueError, match=r"each label 1\.\.3"):
