@@ -58,3 +58,13 @@ def test_any_workers_give_the_same_table(table, dask, monkeypatch):
 def test_what_is_no_executor_is_refused(model):
     with pytest.raises(TypeError, match="get_executor"):
         model.window(3, executor=2)
+
+
+def test_the_choice_between_close_routes_does_not_depend_on_the_threads(monkeypatch):
+    ring = mpa.WeightedRing([1] * 7, [1 + n % 5 for n in range(9)], q="2/5")
+    seconds, tables = set(), set()
+    for threads in "123":
+        monkeypatch.setenv("MPA_THREADS", threads)
+        seconds.add(ring.cost().seconds)
+        tables.add(ring.window(3, 4).tobytes())
+    assert len(seconds) == len(tables) == 1

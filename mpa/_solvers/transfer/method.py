@@ -14,7 +14,9 @@ def cost(job: Job) -> Cost:
         return modular.exact_cost(job)
     plan = planning.cheapest(job.ring.counts, job.weights is None)
     memory = plan.memory(planning.threads(plan.memory, job.budget))
-    return Cost(plan.seconds + memory * timings.FRESH_BYTE, memory, detail=str(plan.route))
+    # The time must not depend on the threads, or the choice of a method would, and so the rounding.
+    seconds = plan.seconds + plan.memory(2) * timings.FRESH_BYTE
+    return Cost(seconds, memory, detail=str(plan.route))
 
 
 def solve(job: Job) -> Table:
