@@ -280,7 +280,7 @@ class Convoys:
         exact = self._exact(exact)
         budget = Budget(max_memory, max_seconds)
         plain = self._plain_distance(distance)
-        points = arguments.speed_array(x, "x", exact), arguments.speed_array(y, "y", exact)
+        points = arguments.speed_pair(x, y, exact)
         left, right = np.broadcast_arrays(*(points if plain > 0 else points[::-1]))
         number = Fraction if exact else float
         found = np.full(left.shape, number(plain != 0))

@@ -3,6 +3,7 @@
 The overloads tell a type checker what comes back for one word or many, in floats or fractions.
 """
 
+import itertools
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from fractions import Fraction
@@ -48,7 +49,7 @@ class RingBase(FiniteModel):
 
     def _parameters(self) -> Iterator[tuple[str, Parameter]]:
         yield "q", self._q
-        for weight in self._frame.weights:
+        for weight, _ in itertools.groupby(self._frame.weights):  # a long run is checked once
             yield "weight", weight
 
     def _key(self) -> tuple[object, ...]:

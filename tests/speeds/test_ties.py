@@ -105,3 +105,13 @@ def test_sizes_at_the_edges():
 def test_long_walks_are_refused(call):
     with pytest.raises(mpa.TooLargeError, match="estimated"):
         call(mpa.Convoys(q=0.3))
+
+
+def test_fractions_are_compared_before_they_are_rounded():
+    convoys, half, tiny = mpa.Convoys(q=0), Fraction(1, 2), Fraction(1, 10**30)
+    assert convoys.density(half + tiny, half) == pytest.approx(2e-30, rel=1e-15, abs=0)
+    assert convoys.density([half - tiny, half + tiny], 0.5).round(9).tolist() == [1, 0]
+    assert convoys.density(Fraction(3, 10), 0.3) == 1
+    assert convoys.density(half + tiny, half, 3) == pytest.approx(
+        float(convoys.density(half + tiny, half, 3, exact=True)), abs=1e-13
+    )
