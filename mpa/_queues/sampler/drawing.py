@@ -146,7 +146,10 @@ def _chunk(plan: _Plan, size: int, state: Array, watcher: Workers | None) -> Arr
     with jit.job(plan.seconds):
         _pass_all_lines(plan, sites, state, watcher or Workers())
         batch = np.full((size, plan.sites), ring.types, np.int32)
-        _label(plan.occupied, sites, batch)
+        if size == 1:  # NumPy is as quick, and spares a first run one kernel
+            batch[0, sites[0]] = np.repeat(np.arange(ring.types), np.diff(plan.occupied))
+        else:
+            _label(plan.occupied, sites, batch)
     return batch
 
 
