@@ -1,5 +1,7 @@
 """The test of a user's samples, for the models that have finitely many sites."""
 
+from os import PathLike
+
 from numpy.typing import ArrayLike
 
 from mpa._reading.inputs import Parameter
@@ -21,7 +23,7 @@ class Testable:
 
     def goodness_of_fit(
         self,
-        samples: Words | Trajectory,
+        samples: Words | Trajectory | PathLike[str],
         *,
         independent: bool | None = None,
         weights: ArrayLike | None = None,
@@ -33,10 +35,10 @@ class Testable:
 
         Parameters
         ----------
-        samples : many words or Trajectory
-            An (n, L) array, a DataFrame, or the result of `read_trajectory`. The columns of times
-            and runs in the last two are used as by `mpa compare --samples`, unless one of the next
-            three arguments is given. The rows of an array are independent by default.
+        samples : many words, Trajectory or path
+            An (n, L) array, a DataFrame, a file, or the result of `read_trajectory`. Columns of
+            times and runs are used as by `mpa compare --samples`, unless one of the next three
+            arguments is given. The rows of an array are independent by default.
             For a segment with nothing trapped, the rows may be occupations 0 and 1.
         independent : bool, optional
             False for rows in time order, evenly spaced. The burn-in is then left out, and a run

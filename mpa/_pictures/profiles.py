@@ -93,6 +93,8 @@ def profile(
     >>> ax.get_ylabel()
     'probability, given type 2 at 0'
     """
+    if isinstance(ring, Segment):
+        raise TypeError("for the density profile of a segment, use plot.densities")
     style.require_kind(ring, "ring", Ring, WeightedRing, Line)
     lattice = ring._lattice
     seen = lattice.checked_label(label)
@@ -121,7 +123,7 @@ def shock(line: Line, distances: Wholes | None = None, *, ax: "Axes | None" = No
     Parameters
     ----------
     line : Line
-        A line of two types, as for `Line.shock`.
+        A line of two types. For the shock between 0.2 and 0.7, its densities are [0.2, 0.5].
     distances : sequence of int, optional
         The default is from −30 to 30.
     ax : matplotlib.axes.Axes, optional

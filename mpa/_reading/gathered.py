@@ -80,7 +80,7 @@ class Rows(NamedTuple):
         for chosen, batch in self.pieces():
             sums = np.einsum("ij->i", marks.take(batch.astype(np.uint16, copy=False)))
             if (differs := sums != first).any():
-                quiet = spelling.either("; if that is meant, pass conserved=False", "")
+                quiet = spelling.either("; for a segment, pass conserved=False", "")
                 return [
                     f"{self.places.of(chosen[differs.argmax()])}: the rows' counts disagree, so "
                     "they are no samples of one ring. Check that each row is one configuration, "

@@ -99,7 +99,10 @@ def _from_number(value: Any, name: str, kind: str) -> Parameter:
         return Parameter(Fraction(int(value.numerator), int(value.denominator)))
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         return _from_float(float(value), name, kind)
-    raise TypeError(f"{name} must be a number or text such as '1/3', not {reprlib.repr(value)}")
+    refusal = f"{name} must be a number or text such as '1/3', not {reprlib.repr(value)}"
+    if name == "q" and getattr(value, "free_symbols", None):
+        refusal += "; for formulas in q, use mpa.rational_functions or mpa.rational_marginal"
+    raise TypeError(refusal)
 
 
 def _from_float(value: Any, name: str, kind: str) -> Parameter:

@@ -138,3 +138,14 @@ def test_refusals(line, message, command):
     found = command(line)
     assert found.status == 2
     assert message in found.err
+
+
+@pytest.mark.parametrize("name", ["ring", "weighted", "segment"])
+def test_a_path_gives_the_verdict_of_the_command(name, command, tmp_path, caplog):
+    flags, model = MODELS[name]
+    path = tmp_path / "rows.csv"
+    np.savetxt(path, model.sample(500, rng=0), "%d", ",")
+    fit = model.goodness_of_fit(path)
+    assert fit.pvalue == model.goodness_of_fit(str(path)).pvalue
+    assert not caplog.records
+    assert command(f"compare {flags} --samples", path).out.startswith(f"{fit}\n")

@@ -1,5 +1,6 @@
 """Checking the rows, their holding times and their runs."""
 
+import os
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,12 +42,12 @@ class Samples(NamedTuple):
 
 
 def settle(subject: Subject, samples: Any, given: Given) -> Samples:
-    """The rows of an array, a DataFrame or a `Trajectory`. What the caller says comes first."""
+    """The rows of an array, a table or a `Trajectory`. What the caller says comes first."""
     frame, budget = subject.frame, subject.budget
     is_explicit = any(each is not None for each in given)
     stated = given.independent is None or inputs.flag(given.independent, "independent")
     independent = stated and given.weights is None and given.runs is None
-    if (table := frames.opened(samples)) is not None and not table.is_row:
+    if _is_table(samples):
         choices = Choices("independent" if is_explicit else None)
         samples = read(samples, budget, subject.reading, choices, "samples")
     if not isinstance(samples, Trajectory):
@@ -61,6 +62,16 @@ def settle(subject: Subject, samples: Any, given: Given) -> Samples:
         return trajectory.resemblance(subject.waves, frame.orient(words)[order], _DOUBT) > 0
 
     return Samples(words, *timing.find(samples, resemble))
+
+
+def _is_table(samples: Any) -> bool:
+    """Whether this is a DataFrame or the path of a file. Other text is a word."""
+    if isinstance(samples, os.PathLike):
+        return True
+    if isinstance(samples, str):
+        return os.path.isfile(samples)
+    table = frames.opened(samples)
+    return table is not None and not table.is_row
 
 
 def require_room(words: Array, independent: bool, budget: Budget) -> None:
