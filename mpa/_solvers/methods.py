@@ -163,7 +163,8 @@ def cheapest(method: Any, job: Job, words: int | None) -> Cost:
         loading = timings.LOADING if _must_load(cost, job) else 0
         return not job.budget.fits(cost), cost.seconds + loading
 
-    return min((estimate(name, job, words) for name in candidates(method, job, words)), key=rank)
+    costs = [estimate(name, job, words) for name in candidates(method, job, words)]
+    return costs[0] if len(costs) == 1 else min(costs, key=rank)
 
 
 def _must_load(cost: Cost, job: Job) -> bool:
@@ -178,9 +179,9 @@ def _must_load(cost: Cost, job: Job) -> bool:
 def choose(method: Any, job: Job, words: int | None, ring: str) -> str:
     """The method to run, if one fits the budget."""
     cost = cheapest(method, job, words)
-    what = "The distribution" if words is None else "A probability"
-    instead = "" if job.budget.fits(cost) else _advice(job, words)
-    job.budget.require(cost, f"{what} of counts {ring} by {cost.method!r}", instead)
+    if not job.budget.fits(cost):
+        what = "The distribution" if words is None else "A probability"
+        job.budget.require(cost, f"{what} of counts {ring} by {cost.method!r}", _advice(job, words))
     return cost.method
 
 
