@@ -160,7 +160,7 @@ class _Child:
         self.found.memory = max(0.0, _peak() - before)
         self.found.finished = True
 
-    def require(self, cost: Cost, job: str, instead: str) -> None:
+    def require(self, cost: Cost, job: str, instead: object) -> None:
         """Record the largest estimate. A job past the limit is tried briefly all the same."""
         known = self.found.estimate
         if not math.isfinite(cost.seconds + cost.memory):

@@ -3,6 +3,7 @@
 import math
 import numbers
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from mpa._runtime import machine, spelling
@@ -113,19 +114,25 @@ class Budget:
     def fits(self, cost: Cost) -> bool:
         return not self.excess(cost)
 
-    def require(self, cost: Cost, job: str, instead: str) -> None:
-        """Raise `TooLargeError` unless the cost fits."""
+    def require(self, cost: Cost, job: str, instead: str | Callable[[], str]) -> None:
+        """Raise `TooLargeError` unless the cost fits.
+
+        `instead` says what to use in its place. Advice that takes work to find can be a function.
+        """
+        over = self.excess(cost)
+        if not over:
+            return
+        advice = instead() if callable(instead) else instead
         if math.isinf(cost.seconds) or math.isinf(cost.memory):
             limits = f"{spelling.option('max_memory')} or {spelling.option('max_seconds')}"
             reason = f": {cost.detail}" if cost.detail else ""
             raise TooLargeError(
-                f"{job} is out of reach with any {limits}{reason}. Instead, {instead}."
+                f"{job} is out of reach with any {limits}{reason}. Instead, {advice}."
             )
-        if over := self.excess(cost):
-            raise TooLargeError(
-                f"{job} would take an estimated {cost}, past the budget of {' and '.join(over)}. "
-                f"Raise the budget, or {instead}."
-            )
+        raise TooLargeError(
+            f"{job} would take an estimated {cost}, past the budget of {' and '.join(over)}. "
+            f"Raise the budget, or {advice}."
+        )
 
 
 def magnitude(logarithm: float) -> float:

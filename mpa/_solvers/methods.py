@@ -179,9 +179,9 @@ def _must_load(cost: Cost, job: Job) -> bool:
 def choose(method: Any, job: Job, words: int | None, ring: str) -> str:
     """The method to run, if one fits the budget."""
     cost = cheapest(method, job, words)
-    if not job.budget.fits(cost):
-        what = "The distribution" if words is None else "A probability"
-        job.budget.require(cost, f"{what} of counts {ring} by {cost.method!r}", _advice(job, words))
+    what = "The distribution" if words is None else "A probability"
+    described = f"{what} of counts {ring} by {cost.method!r}"
+    job.budget.require(cost, described, lambda: _advice(job, words))
     return cost.method
 
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from mpa._numbers.arithmetic import fraction_seconds, precise, product_seconds
+from mpa._numbers.arithmetic import precise, product_seconds
 from mpa._numbers.arrays import Array
 from mpa._runtime import timings
 from mpa._runtime.budget import Budget, Cost
@@ -34,8 +34,8 @@ def total(ring: Plain, exact: bool, budget: Budget) -> Decimal | Fraction:
 def _exact_cost(ring: Plain) -> Cost:
     bits = formulas.partition_bits(*ring)
     oscillators = math.comb(ring.types, 2)
-    reducing = fraction_seconds(bits) if oscillators and ring.q else product_seconds(bits)
-    return Cost(reducing + oscillators * timings.PYTHON_STEP, bits * timings.LONG_BIT_BYTES)
+    seconds = product_seconds(bits) + oscillators * timings.PYTHON_STEP
+    return Cost(seconds, bits * timings.LONG_BIT_BYTES)
 
 
 def scaled(probabilities: Array, factor: Decimal | Fraction) -> Array:

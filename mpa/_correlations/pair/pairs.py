@@ -136,15 +136,17 @@ def _entry_cost(request: Request, grid: Grid) -> tuple[float, float]:
 
 
 def _require(request: Request, needed: Cost, job: str, budget: Budget) -> None:
-    """Refuse a job that is past the budget, with the remedies that can work."""
-    if budget.fits(needed):
-        return
+    budget.require(needed, job, lambda: _advice(request, budget))
+
+
+def _advice(request: Request, budget: Budget) -> str:
+    """The remedies that can work for a request that is past the budget."""
     remedies = [f"leave out {option('exact', True)}"] if request.exact else []
     if budget.fits(cost(request, [1])):
         remedies.append("ask for a few short distances")
     can_sample = request.ring.sites <= _MOST_SAMPLED_SITES
     remedies.append(f"use {call('sample')}" if can_sample else "use fewer sites or types")
-    budget.require(needed, job, ", or ".join(remedies))
+    return ", or ".join(remedies)
 
 
 def _round_the_ring(distances: Sequence[int], sites: int) -> Integers:
