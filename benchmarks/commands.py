@@ -1,5 +1,6 @@
 """Whole commands, each from a new process. It takes about three minutes and 1 GB."""
 
+import compileall
 import contextlib
 import os
 import shlex
@@ -36,6 +37,7 @@ def table(title: str, *commands: str, status: int = 0) -> None:
 
 
 if __name__ == "__main__":
+    compileall.compile_dir(mpa.__path__[0], quiet=1)  # as pip does, or every run would compile it
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         np.savetxt("rows.csv", mpa.Ring([1] * 8, q=0.5).sample(10**6, 0), "%d", ",")
         table(
