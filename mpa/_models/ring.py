@@ -346,7 +346,7 @@ class Ring(RingBase, Testable):
         return np.array(values, object if exact else float)
 
     def _local_law(self, exact: bool, budget: Budget) -> RingLaw:
-        return RingLaw(Job(self._plain, exact, budget=budget))
+        return self._table_law(exact, budget, None)
 
     def _table_law(self, exact: bool, budget: Budget, executor: Executor | None) -> RingLaw:
         check_executor(executor)
