@@ -15,7 +15,7 @@ from mpa._runtime.budget import Budget
 from mpa._runtime.workers import Workers
 from mpa._solvers.job import Job
 from mpa._solvers.transfer import (
-    exchange,
+    levels,
     listing,
     method,
     modular,
@@ -76,9 +76,9 @@ def portions(request, monkeypatch):
     """With tiny batches and tables, a small ring takes all the turns of a large one."""
     if request.param == "tiny":
         monkeypatch.setattr(listing, "TERMS_AT_ONCE", 7)
-        monkeypatch.setattr(exchange, "ENTRIES_AT_ONCE", 480)
-        monkeypatch.setattr(exchange, "_SHORT_ROW", 24)
-        monkeypatch.setattr(exchange, "levels", exchange.levels.__wrapped__)
+        monkeypatch.setattr(levels, "ENTRIES_AT_ONCE", 480)
+        monkeypatch.setattr(levels, "_SHORT_ROW", 24)
+        monkeypatch.setattr(levels, "of_step", levels.of_step.__wrapped__)
         monkeypatch.setattr(rotation, "_SMALL_BLOCK", 2)
         monkeypatch.setattr(rotation, "_MOST_KEPT", 0)
         monkeypatch.setattr(rotation, "_MOST_KEPT_MOVES", 0)

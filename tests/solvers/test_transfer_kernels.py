@@ -10,7 +10,9 @@ import pytest
 from mpa._numbers.arithmetic import Numbers
 from mpa._runtime import jit
 from mpa._runtime.workers import Workers
-from mpa._solvers.transfer import exchange, listing, rotation, sums
+from mpa._solvers.transfer import exchange, listing, pairs, rotation, sums
+from mpa._solvers.transfer.levels import Level
+from mpa._solvers.transfer.setting import Setting, skip_laws
 from mpa._solvers.transfer.storage import Storage
 from mpa._solvers.transfer.vectors import STRIP
 from mpa._states.layout import Layout
@@ -37,9 +39,9 @@ def plain_terms(sites, own, hole):
 def test_the_listed_terms(sites, particles, monkeypatch):
     monkeypatch.setattr(listing, "TERMS_AT_ONCE", 20)
     digits = math.comb(sites - 1, particles)
-    level = exchange.Level(sites, particles, digits, 1, sites - particles)
-    skips = exchange.skip_laws(Q, Numbers())
-    setting = exchange.Setting(Q, Numbers(), skips, Layout((1, sites - 1)), Workers(), None, None)
+    level = Level(sites, particles, digits, 1, sites - particles)
+    skips = skip_laws(Q, Numbers())
+    setting = Setting(Q, Numbers(), skips, Layout((1, sites - 1)), Workers(), None, None)
     lists = [each for _, each in exchange.terms(level, 0, range(sites * digits), setting)]
     origins, passed = map(np.vstack, zip(*lists, strict=True))
     sets = sorted(itertools.combinations(range(sites - 1), particles), key=rank)
@@ -122,3 +124,56 @@ def test_the_turned_sums(monkeypatch):
         "ot,otw->ow", chances_of(passed, skips), old[origins[..., None], turned[turns]]
     )
     np.testing.assert_allclose(new, expected, rtol=1e-14)
+
+
+def plain_exchange(old, sites):
+    """new[row, hole, digit, word] by the plain terms, from old[row, middle, word]."""
+    new = np.zeros((len(old), sites, sites - 1, old.shape[2]))
+    for hole, digit in np.ndindex(sites, sites - 1):
+        for origin, chance in plain_terms(sites, [digit + (digit >= hole)], hole):
+            new[:, hole, digit] += float(chance) * old[:, origin]
+    return new
+
+
+@pytest.fixture(params=["always", "never"])
+def either_way(request, monkeypatch):
+    monkeypatch.setenv("MPA_COMPILE", request.param)
+    with jit.job(1):
+        yield
+
+
+@pytest.mark.parametrize(("sites", "block"), [(3, 1), (6, 43)])
+def test_pairs_are_mixed_in_place(sites, block, either_way):
+    old = np.random.default_rng(0).random((3, sites, sites - 1, block + 2))
+    expected = old.copy()
+    expected[..., 1:-1] = plain_exchange(old.reshape(3, -1, block + 2), sites)[..., 1:-1]
+    pairs.mix(old, 1, block + 1, skip_laws(Q, Numbers())(sites - 1), 0)
+    np.testing.assert_allclose(old, expected, rtol=1e-15)
+
+
+@pytest.mark.parametrize("gaps", [1, 4])
+def test_chosen_rows_are_mixed(gaps, either_way):
+    rng = np.random.default_rng(0)
+    old, new = rng.random((3, 5, gaps, 21)), np.zeros((10, 4, 21))
+    rows, parents, holes = rng.permutation(10), rng.integers(0, 3, 10), np.arange(10) % 5
+    chosen = np.stack([rows, parents, holes], axis=1)
+    pairs.mix_chosen(old, new, chosen, 1, 4, skip_laws(Q, Numbers())(4), 0)
+    expected = plain_exchange(np.broadcast_to(old, (3, 5, 4, 21)).reshape(3, 20, 21), 5)
+    np.testing.assert_allclose(new[rows, 1:], expected[parents, holes, 1:], rtol=1e-15)
+    assert not new[:, 0].any()
+
+
+@pytest.mark.parametrize("counts", [(2, 1, 1, 2), (1, 1, 1, 2), (2, 2, 2), (4,)])
+def test_turned_pairs_are_mixed_once_each(counts, either_way, monkeypatch):
+    """In the middle block, words that a half turn leaves as they are pair with themselves."""
+    monkeypatch.setattr(rotation, "_SMALL_BLOCK", 5)
+    layout, digits = Layout(counts, range(len(counts)), cyclic=False), sum(counts) + 1
+    turned = [layout.slots(np.roll(layout.words(), -n, axis=1)) for n in range(digits)]
+    old, skips = np.random.default_rng(0).random((digits, layout.size)), np.arange(digits) + 0.5
+    expected = [
+        old[-1 - digit, turned[digit]] + skips[digit] * old[digit] for digit in range(digits)
+    ]
+    tables = rotation._turns(counts, True)
+    values = old.reshape(digits, tables.outer.shape[1], -1)
+    pairs.mix_turned(values, 0, (digits + 1) // 2 * values.shape[1], skips, *tables, 0)
+    np.testing.assert_allclose(old, expected, rtol=1e-15)

@@ -14,7 +14,8 @@ the new law. U_(c+1) is laid out with the hole as a level just after c, and U_c 
 
 Only the middle index is touched. So a short list of terms serves all rows, and each term is a
 multiple of a contiguous block. Nothing is subtracted. `listing` finds the terms, `sums` adds them
-up, and this module divides that work into batches and among threads.
+up, and this module divides that work into batches and among threads. A type with a single particle
+needs no list, and mostly goes to `pairs`.
 
 The weakest types have blocks too short for a vector. All rows have the same terms, though, so a
 batch of rows is transposed for these levels, which makes each block as many times longer:
@@ -22,130 +23,36 @@ batch of rows is transposed for these levels, which makes each block as many tim
     values[row, middle, block]  →  values[middle, (block, row)]
 """
 
-import functools
 import itertools
-import math
-from collections.abc import Callable, Iterator
-from fractions import Fraction
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
-from mpa._numbers import q_numbers
-from mpa._numbers.arithmetic import Numbers, precise
 from mpa._numbers.arrays import Array
 from mpa._runtime import timings
-from mpa._runtime.workers import Workers
-from mpa._solvers.transfer import listing, sums
-from mpa._solvers.transfer.storage import Scratch, Storage
+from mpa._solvers.transfer import levels, listing, pairs, sums
+from mpa._solvers.transfer.levels import Level
+from mpa._solvers.transfer.setting import Setting
 from mpa._solvers.transfer.vectors import STRIP
-from mpa._states.layout import Layout
-from mpa._states.system import Counts
-
-ENTRIES_AT_ONCE = 2**17  # so that they stay in the cache from one level to the next
-_SHORT_ROW = 2**16  # entries, up to which several levels share a pass
-
-
-class Setting(NamedTuple):
-    """What all passes of one run share."""
-
-    q: Fraction
-    numbers: Numbers
-    skips: Callable[[int], Array]  # as `skip_laws` gives them
-    strongest: Layout  # of type 1 alone, whose anchors every line needs
-    workers: Workers
-    storage: Storage  # for the results of passes
-    scratch: Scratch  # for a batch of short rows between two levels
-
-
-def skip_laws(q: Fraction, numbers: Numbers) -> Callable[[int], Array]:
-    """A function from s to the chances q^r/[s] of passing r = 0, ..., s − 1 weaker particles."""
-
-    @functools.lru_cache(maxsize=64)
-    def skips(choices: int) -> Array:
-        with precise():
-            return numbers.pack(q_numbers.skip_law(numbers.scalar(q), choices))
-
-    return skips
-
-
-class Level(NamedTuple):
-    """The sizes of one exchange."""
-
-    sites: int  # those of this type, the weaker types and the hole
-    particles: int  # of this type
-    digits: int  # the ways to place them, once the hole is placed
-    block: int  # the words of the weaker types
-    gaps: int  # the places of the hole in the old values; 1 if they are the old law itself
-
-    @property
-    def old_row(self) -> int:
-        return math.comb(self.sites, self.particles) * self.gaps * self.block
-
-    @property
-    def new_row(self) -> int:
-        """The entries of a new row that has the hole on every site."""
-        return self.sites * self.digits * self.block
-
-    @property
-    def terms(self) -> int:
-        """Those for one site of the hole."""
-        return self.digits * (self.particles + 1)
-
-    def seconds(self, rows: float, lists: float) -> float:
-        """The time on one core for this many rows and lists of terms, each with one hole site."""
-        return self.terms * (
-            rows * self.block * timings.TRANSFER_TERM + lists * timings.TRANSFER_LISTING
-        )
-
-
-class Exchanges(NamedTuple):
-    """Those of one step."""
-
-    top: Level  # with type 1, which comes last
-    groups: list[list[Level]]  # the others, weakest first; those of a group share one pass
-
-
-@functools.lru_cache(maxsize=256)
-def levels(counts: Counts) -> Exchanges:
-    """The exchanges of a step on words with these counts. All with short rows form one group."""
-    found: list[Level] = []
-    weaker_sites = counts[-1]
-    block = 1
-    for particles in reversed(counts[:-1]):
-        sites = weaker_sites + particles
-        digits = math.comb(sites - 1, particles)
-        gaps = weaker_sites if found else 1
-        found.append(Level(sites, particles, digits, block, gaps))
-        weaker_sites = sites
-        block *= digits
-    top = found.pop()
-    short = [level for level in found if level.new_row <= _SHORT_ROW]
-    long = [[level] for level in found[len(short) :]]
-    return Exchanges(top, [short, *long] if short else long)
-
-
-def group_seconds(group: list[Level], entries: float) -> float:
-    """The time on one core for `everywhere` to make this many entries."""
-    return sum(each.seconds(entries / each.new_row * each.sites, each.sites) for each in group)
 
 
 def scratch_bytes(entries: float, particles: int) -> float:
     """What one thread holds beside its `Scratch`, in a pass that makes this many entries."""
-    indices = min(entries, ENTRIES_AT_ONCE) * timings.TRANSFER_ENTRY_BYTES
+    indices = min(entries, levels.ENTRIES_AT_ONCE) * timings.TRANSFER_ENTRY_BYTES
     listed = min(entries * (particles + 1), listing.TERMS_AT_ONCE) * timings.TRANSFER_TERM_BYTES
     return indices + listed
 
 
 def everywhere(old: Array, group: list[Level], setting: Setting) -> Array:
     """The exchanges of a group of levels, for every row and every site of the hole."""
+    if levels.in_pairs(group):
+        return pairs.everywhere(old, group, setting)
     last = group[-1]
     rows = old.size * group[0].new_row // group[0].old_row // last.new_row
     old = old.reshape(rows, -1)
     new = setting.storage.take(rows, last.new_row)
-    is_short = last.new_row <= _SHORT_ROW
     # The rows of a batch. If they are long, only their indices have to fit in the scratch space.
-    size = ENTRIES_AT_ONCE // (last.new_row if is_short else 4)
+    size = levels.ENTRIES_AT_ONCE // (last.new_row if last.is_short else 4)
     if size > STRIP:
         size -= size % STRIP
 
@@ -159,12 +66,12 @@ def everywhere(old: Array, group: list[Level], setting: Setting) -> Array:
             batch = slice(first, min(first + size, mine.stop))
             _all_rows(old[batch], new[batch], last, setting, outputs)
 
-    seconds = group_seconds(group, new.size)
-    if is_short:
+    seconds = levels.group_seconds(group, new.size)
+    if last.is_short:
         setting.workers.cover(short_rows, rows, seconds)
     else:
         outputs = last.sites * last.digits
-        _share(long_rows, rows, outputs, rows > outputs, seconds, setting)
+        setting.share(long_rows, rows, outputs, rows > outputs, seconds)
     return new
 
 
@@ -224,6 +131,9 @@ def selected(
 
     Rows with the same site should be neighbours, as they then share a list of terms.
     """
+    if level.particles == 1:
+        pairs.selected(old, parents, holes, new, rows, level, setting)
+        return
     old = old.reshape(-1, level.old_row // level.block, level.block)
     new = new.reshape(-1, level.digits, level.block)
     edges = [0, *(np.flatnonzero(holes[1:] != holes[:-1]) + 1).tolist(), len(holes)]
@@ -236,23 +146,8 @@ def selected(
                 _apply(old, parents[run], new, rows[run], hole, outputs, level, setting)
 
     lists = len(edges) - 1
-    by_rows = len(rows) * lists > level.digits
-    _share(part, len(rows), level.digits, by_rows, level.seconds(len(rows), lists), setting)
-
-
-def _share(
-    part: Callable[[range, range], None],
-    rows: int,
-    outputs: int,
-    by_rows: bool,
-    seconds: float,
-    setting: Setting,
-) -> None:
-    """Divide the rows among the threads, which then all list the same terms, or the outputs."""
-    if by_rows:
-        setting.workers.cover(lambda *span: part(range(*span), range(outputs)), rows, seconds)
-    else:
-        setting.workers.cover(lambda *span: part(range(rows), range(*span)), outputs, seconds)
+    by_rows = len(rows) * lists > level.digits  # the threads then all list the same terms
+    setting.share(part, len(rows), level.digits, by_rows, level.seconds(len(rows), lists))
 
 
 def _apply(

@@ -11,7 +11,7 @@ from mpa._runtime.budget import Budget, Cost
 from mpa._runtime.machine import cores
 from mpa._runtime.workers import SHORTEST_TASK
 from mpa._solvers import two_types
-from mpa._solvers.transfer import exchange, listing, rotation, route
+from mpa._solvers.transfer import exchange, levels, listing, rotation, route
 from mpa._solvers.transfer.route import Route
 from mpa._states import enumeration, formulas
 from mpa._states.layout import Layout, layout_cost
@@ -177,11 +177,11 @@ def _between_lines(counts: Counts, holes: int, cyclic: bool) -> Part:
 
 def _first_step(counts: Counts) -> Part:
     """The step that makes a line's first hole, on a ring whose rotations are alike."""
-    top, groups = exchange.levels(counts)
+    top, groups = levels.of_step(counts)
     old = _slots(counts, 0)
     lifted = old * counts[-1]
     new = top.digits * top.block
-    seconds = sum(exchange.group_seconds(group, lifted) for group in groups)
+    seconds = sum(levels.group_seconds(group, lifted) for group in groups)
     seconds += rotation.first_hole_seconds(top)
     tables = rotation.turns_bytes((*counts[1:-1], counts[-1] - 1))
     private = exchange.scratch_bytes(max(lifted, new), max(counts[:-1]))
@@ -192,7 +192,7 @@ def _first_step(counts: Counts) -> Part:
 
 def _step(counts: Counts, parents: int, children: int) -> Part:
     """Any other step, from so many rows to so many."""
-    top, groups = exchange.levels(counts)
+    top, groups = levels.of_step(counts)
     size = route.batch_size(counts, parents)
     batches = math.ceil(parents / size)
     seconds = route.step_seconds(counts, parents, children)
@@ -213,7 +213,7 @@ def _step(counts: Counts, parents: int, children: int) -> Part:
     return Part(python, seconds, indices + batch, private, tasks, (old, new), listed)
 
 
-def _inner_terms(groups: list[list[exchange.Level]]) -> int:
+def _inner_terms(groups: list[list[levels.Level]]) -> int:
     return sum(level.sites * level.terms for group in groups for level in group)
 
 

@@ -16,8 +16,9 @@ import numpy as np
 from mpa._numbers.arrays import Array
 from mpa._runtime import timings
 from mpa._runtime.budget import Cost
-from mpa._solvers.transfer import exchange, sums
-from mpa._solvers.transfer.exchange import Level, Setting
+from mpa._solvers.transfer import exchange, pairs, sums
+from mpa._solvers.transfer.levels import Level
+from mpa._solvers.transfer.setting import Setting
 from mpa._states import formulas, subsets
 from mpa._states.layout import Layout, block_sizes
 from mpa._states.system import Counts
@@ -105,6 +106,8 @@ def turns_bytes(counts: Counts) -> float:
 
 
 def first_hole_seconds(level: Level) -> float:
+    if level.particles == 1:
+        return pairs.first_hole_seconds(level)
     return level.seconds(0, 2) + level.terms * level.block * timings.TRANSFER_TURN / 2
 
 
@@ -112,6 +115,9 @@ def first_hole(old: Array, counts: Counts, level: Level, setting: Setting) -> Ar
     """The exchange with type 1, which is the anchor of the old values, for a hole on site 0."""
     *weaker, weakest = counts[1:]
     tables = turns_of((*weaker, weakest - 1), cyclic=True)
+    if level.particles == 1:
+        values = old if weaker else np.full(level.digits, old[0])  # two labels have a uniform law
+        return pairs.first_hole(values, tables, level, setting)
     old = old.reshape(-1, level.block)
     new = setting.storage.take(level.digits, level.block)
     skips = setting.skips(level.sites - level.particles)

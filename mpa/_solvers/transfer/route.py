@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from mpa._solvers.job import LONGEST_SUM
-from mpa._solvers.transfer import exchange
+from mpa._solvers.transfer import levels
 from mpa._states import formulas
 from mpa._states.layout import Layout
 from mpa._states.system import Counts
@@ -55,7 +55,7 @@ class Route(NamedTuple):
         """The same for a thread's `Scratch`, which only the levels below type 1 need."""
         if len(self.counts) <= 3:
             return 0
-        return int(min(exchange.ENTRIES_AT_ONCE, formulas.rough_configurations(self.counts)))
+        return int(min(levels.ENTRIES_AT_ONCE, formulas.rough_configurations(self.counts)))
 
     def __str__(self) -> str:
         return " -> ".join(str(ring[::-1] if self.mirrored else ring) for ring in self.rings)
@@ -85,17 +85,17 @@ def batch_size(counts: Counts, parents: int) -> int:
     return parents if len(counts) == 2 else min(parents, max(1, _BATCH // lifted))
 
 
-def side_by_side(top: exchange.Level) -> bool:
+def side_by_side(top: levels.Level) -> bool:
     """Whether each thread takes a batch of its own. Otherwise they share every pass of one."""
     return top.new_row <= _LARGEST_PRIVATE_BATCH
 
 
 def step_seconds(counts: Counts, parents: int, children: int) -> float:
     """The time in the kernels, on one core."""
-    top, groups = exchange.levels(counts)
+    top, groups = levels.of_step(counts)
     size = batch_size(counts, parents)
     lists = min(children, parents / size * top.sites)
-    inner = sum(exchange.group_seconds(group, size * top.new_row) for group in groups)
+    inner = sum(levels.group_seconds(group, size * top.new_row) for group in groups)
     return top.seconds(children, lists) + parents / size * inner
 
 

@@ -17,8 +17,9 @@ from mpa._numbers.arithmetic import Numbers, precise
 from mpa._numbers.arrays import Array
 from mpa._runtime.workers import Workers
 from mpa._solvers import two_types
-from mpa._solvers.transfer import exchange, rotation, route, site_weights
-from mpa._solvers.transfer.exchange import Level, Setting
+from mpa._solvers.transfer import exchange, levels, rotation, route, site_weights
+from mpa._solvers.transfer.levels import Level
+from mpa._solvers.transfer.setting import Setting, skip_laws
 from mpa._solvers.transfer.storage import Scratch, Storage
 from mpa._states import formulas, subsets
 from mpa._states.layout import Layout
@@ -52,7 +53,7 @@ def solve(
     strongest = Layout((chosen.counts[0], sites - chosen.counts[0]), (0, 1), cyclic=chosen.cyclic)
     storage = Storage(numbers.dtype, chosen.least_room)
     scratch = Scratch(numbers.dtype, chosen.scratch_room)
-    skips = exchange.skip_laws(q, numbers)
+    skips = skip_laws(q, numbers)
     setting = Setting(q, numbers, skips, strongest, workers, storage, scratch)
     placements = 1 if numbers.modulus or weights else formulas.placements(chosen.counts)
     layout = chosen.layout(chosen.rings[0])
@@ -65,7 +66,7 @@ def solve(
         layout = chosen.layout(counts)
         for made, generation in enumerate(_family(sites, counts[-1], chosen.cyclic)):
             lifted = route.before_step(counts, made)
-            top, groups = exchange.levels(lifted)
+            top, groups = levels.of_step(lifted)
             size = route.batch_size(lifted, generation.parent_rows)
             if size < generation.parent_rows:
                 values = _in_batches(values, lifted, size, generation, setting)
@@ -141,7 +142,7 @@ def _in_batches(
     old: Array, counts: Counts, size: int, generation: Generation, setting: Setting
 ) -> Array:
     """A whole step on words with these counts, for `size` parents at a time."""
-    top, groups = exchange.levels(counts)
+    top, groups = levels.of_step(counts)
     old = old.reshape(-1, formulas.configurations(counts))
     new = setting.storage.take(len(generation.parents), top.digits * top.block)
     batch_of_child = generation.parents // size
