@@ -167,7 +167,8 @@ LANES_Q_LIMIT = 0.9  # above this q a scan is slower,
 LANES_HIGH_Q_SITES_LIMIT = 4000  # and lanes beat it up to so many sites, whatever the types
 RELAY_SECONDS_LIMIT = 0.02  # the least estimate of one sample that is worth a second thread
 RELAY_LINES_LIMIT = 8  # and the fewest lines
-RELAY_STRONG_RATIO = 0.5  # the share of the particles for the thread that also draws
+RELAY_STRONG_RATIO = 0.5  # the share of the particles in the first of three bands of like work
+RELAY_WEAK_RATIO = 0.125  # and in the last
 
 # Diagrams, and the law of one queue
 DIAGRAM_SERVICE = 3e-6  # a service of a random diagram, with the arrival that takes it

@@ -31,7 +31,7 @@ from mpa._states.system import Plain
 
 _CHUNK_STEPS = 2**20  # of the samples that share a stream. Changing it changes what a seed gives.
 _SLAB_BYTES = 2**20  # so that a slab stays in the cache between drawing and serving
-_RELAY_SLAB_BYTES = 2**22  # larger, so that the two threads seldom wait for each other
+_RELAY_SLAB_BYTES = 2**22  # larger, since Python holds up both threads between two stages
 
 
 class _Plan(NamedTuple):
@@ -166,10 +166,9 @@ def _pass_all_lines(plan: _Plan, sites: Array, state: Array, workers: Workers) -
 
     if plan.in_relay:
         # Drawing with weights takes longer than serving, so it is work enough for one thread.
-        divided = server.divisible and plan.odds is None
-        strong_share = timings.RELAY_STRONG_RATIO if divided else 0.0
-        slabs = _slabs(plan, sites, _RELAY_SLAB_BYTES, copies=2)
-        relay.run(slabs, draw, server.serve, strong_share, workers)
+        in_bands = server.divisible and plan.odds is None
+        slabs = _slabs(plan, sites, _RELAY_SLAB_BYTES, copies=relay.THREADS)
+        relay.run(slabs, draw, server.serve, in_bands, workers)
         return
     for slab in _slabs(plan, sites, _SLAB_BYTES, copies=1):
         draw(slab)

@@ -1,53 +1,104 @@
 """One long sample on two cores.
 
-A particle never notices those that are served after it. So the strong particles can go ahead: while
-one thread draws a slab and moves the strong particles through it, the other moves the weak ones
-through the slab before.
+A particle never notices those that are served after it. So the strong particles can enter a slab
+while the weak ones are still in the slab before. The two threads take the slabs in turn, and each
+takes its slab through some *stages*: it draws, and then serves one band of particles after another.
 
-    step             0         1         2         3
-    first thread     strong 0  strong 1  strong 2
-    second thread              weak 0    weak 1    weak 2
+    first thread     draw 0   strong 0   middle 0   weak 0     draw 2     strong 2
+    second thread             draw 1     strong 1   middle 1   weak 1     draw 3
 
-The slabs are drawn in order and each particle meets the same free services as on one core, so the
-sample is the same.
+A stage waits only until the slab before has released its particles. So the slabs are drawn in order
+and each particle meets the same free services as on one core: the sample is the same.
 """
 
-import functools
-import operator
+import itertools
+import threading
 from collections.abc import Callable, Iterator
 
-from mpa._queues.sampler.lines import Lines, Slab
+from mpa._queues.sampler.lines import NO_STOP, Lines, Slab
+from mpa._runtime import timings
 from mpa._runtime.workers import Workers
+
+THREADS = 2
+_LEADING_DIGITS = 5
+
+
+class _Progress:
+    """How far the slabs in work have come. One that is drawn has released 0 particles."""
+
+    def __init__(self, slabs: Iterator[Slab]) -> None:
+        self._waiting = enumerate(slabs)
+        self._changed = threading.Condition()
+        self._latest = [(-1, NO_STOP)] * THREADS  # [slab mod THREADS]: (slab, particles released)
+        self._has_failed = False
+
+    def next_slab(self) -> tuple[int, Slab] | None:
+        with self._changed:
+            return next(self._waiting, None)
+
+    def release(self, slab: int, particles: int) -> None:
+        with self._changed:
+            self._latest[slab % THREADS] = slab, particles
+            self._changed.notify()
+
+    def fail(self) -> None:
+        with self._changed:
+            self._has_failed = True
+            self._changed.notify()
+
+    def wait(self, slab: int, particles: int) -> bool:
+        """Return True once the slab has released so many, or False if a thread has failed."""
+        with self._changed:
+            while not self._has_failed and self._latest[slab % THREADS] < (slab, particles):
+                self._changed.wait()
+            return not self._has_failed
 
 
 def run(
     slabs: Iterator[Slab],
     draw: Callable[[Slab], None],
     serve: Callable[[Lines], None],
-    strong_share: float,
+    in_bands: bool,
     workers: Workers,
 ) -> None:
     """Draw and serve the slabs of one sample. No slab may share its memory with the one before.
 
-    The first thread serves this share of the particles. If it is 0, that thread only draws.
+    Unless `in_bands`, all particles are served in one stage.
     """
+    progress = _Progress(slabs)
 
-    def lead(slab: Slab, strong: int) -> None:
-        draw(slab)
-        if strong:
-            serve(slab.lines.only(0, strong))
+    def take_slabs() -> None:
+        for number, slab in iter(progress.next_slab, None):
+            stops = _stops(slab.lines) if in_bands else [0, NO_STOP]
+            for first, stop in itertools.pairwise([0, *stops]):
+                if not progress.wait(number - 1, stop):
+                    return
+                if stop == 0:
+                    draw(slab)
+                else:
+                    serve(slab.lines.only(first, stop))
+                progress.release(number, stop)
+            workers.advance(slab.progress)
 
-    behind = next(slabs)  # the slab that the weak particles have yet to pass
-    draw(behind)
-    passed = 0  # the particles that have passed it
-    for slab in slabs:
-        strong = int(strong_share * behind.lines.occupied[0])
-        if strong > passed:  # the lines grow, so a few more count as strong, and must catch up
-            serve(behind.lines.only(passed, strong))
-        leading = functools.partial(lead, slab, strong)
-        following = functools.partial(serve, behind.lines.only(strong))
-        workers.share(operator.call, [(leading,), (following,)], behind.progress)
-        behind = slab
-        passed = strong
-    serve(behind.lines.only(passed))
-    workers.advance(behind.progress)
+    def work() -> None:
+        try:
+            take_slabs()
+        except BaseException:
+            progress.fail()  # or the other thread would wait for ever
+            raise
+
+    workers.share(work, [()] * THREADS, 0)
+
+
+def _stops(lines: Lines) -> list[int]:
+    """The particles that have been released after each stage.
+
+    The number of arrivals is cut to its leading binary digits. Most slabs then have the bands of
+    the slab before, and need to be only one stage behind it.
+    """
+    arrivals = int(lines.occupied[0])
+    dropped = max(0, arrivals.bit_length() - _LEADING_DIGITS)
+    rounded = arrivals >> dropped << dropped
+    strong = int(timings.RELAY_STRONG_RATIO * rounded)
+    weak = int(timings.RELAY_WEAK_RATIO * rounded)
+    return sorted({0, strong, rounded - weak, NO_STOP})

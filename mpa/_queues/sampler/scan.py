@@ -1,6 +1,6 @@
 """Serving by a scan of the bit set, for arrivals that find their service nearby.
 
-An arrival looks at the 64 sites from its own on, which fit in one word, and mostly finds its
+An arrival looks at the 64 sites from its own byte on, which fit in one word, and mostly finds its
 service there in a few instructions. That fails late in a line, when few services are still free.
 So whenever they have become sparse they are *renumbered* 0, 1, 2, ... from left to right, and the
 next arrivals are served on this shorter ring, on which every place starts with a free service:
@@ -31,9 +31,13 @@ from mpa._queues.sampler.bitsets import (
     zero_if,
 )
 from mpa._queues.sampler.lines import NO_STOP, Lines
+from mpa._queues.sampler.windows import read_window, write_window
 from mpa._runtime.jit import helper, kernel
 
 SPARSE = 8  # the services are renumbered when only one place in so many holds a free one
+_ABREAST = 12  # lines that are served at once
+_LAG = 8  # particles by which each of them follows the one above
+_LEAST_ABREAST = 256  # particles for which that is worth its start and end
 
 
 class _ShortRing(NamedTuple):
@@ -53,7 +57,35 @@ def serve(lines: Lines) -> None:
         sites=np.empty(most, np.uint32),
         free=np.empty(words_for(most + 1), uint64),
     )
+    arrivals, services = lines.occupied[:2].tolist()
+    dense = min(lines.stop, arrivals, services - most)  # these stay on the real ring in every line
+    if lines.free.shape[1] > 1 and dense - lines.first > _LEAST_ABREAST:
+        _serve_abreast(lines.only(lines.first, dense))
+        lines = lines.only(dense, lines.stop)
     _serve(lines, short)
+
+
+@kernel
+def _serve_abreast(lines: Lines) -> None:
+    """Serve several lines at once on the real ring, each some particles behind the one above.
+
+    Particles of like type travel in convoys, so within a line most arrivals have to wait for the
+    word that the last one has changed. Arrivals of different lines need not wait for each other.
+    """
+    standard = uint64(lines.standard)
+    samples, depth, _ = lines.free.shape
+    for sample in range(samples):
+        free, skips, sites = lines.free[sample], lines.skips[sample], lines.sites[sample]
+        for top in range(0, depth, _ABREAST):
+            group = min(_ABREAST, depth - top)
+            for leader in range(lines.first, lines.stop + _LAG * group):
+                # Only the lines in range(ended, begun) have a particle from `first` to `stop`.
+                ended = max(0, (leader - lines.stop) // _LAG + 1)
+                begun = min(group, (leader - lines.first) // _LAG + 1)
+                for behind in range(ended, begun):
+                    line, t = uint64(top + behind), uint64(leader - _LAG * behind)
+                    left = lines.occupied[line + ONE] - int64(t)
+                    sites[t] = _take(free[line], uint64(sites[t]), standard, skips[line, t], left)
 
 
 @kernel
@@ -143,20 +175,15 @@ def _take(free: Array, start: Unsigned, binding: Unsigned, skip: int, left: int)
 
     If `binding` is 1, a free service at `start` itself cannot be refused.
     """
-    index, bit = split(start)
-    here = free[index]
-    beyond = free[index + ONE]
-    # The 64 places from `start` on. A shift by 64 − bit is made in two, as one by 64 is undefined.
-    gap = uint64(63) - bit
-    ahead = (here >> bit) | (beyond << gap << ONE)
+    byte, bit = start >> uint64(3), start & uint64(7)
+    nearby = read_window(free, byte)
+    ahead = nearby >> bit  # at least 57 places from `start` on
     forced = ahead & binding
     refusals = int64(zero_if(forced, uint64(skip)))
     if refusals >= count(ahead):
         return _take_far(free, start, int64(uint64(refusals) % uint64(left)))
     taken = isolate(ahead, refusals)
-    # Only one word changes. Writing both lets the processor know the addresses early.
-    free[index] = here ^ (taken << bit)
-    free[index + ONE] = beyond ^ (taken >> gap >> ONE)
+    write_window(free, byte, nearby ^ (taken << bit))
     return start + uint64(lowest(taken))
 
 

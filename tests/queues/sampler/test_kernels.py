@@ -7,6 +7,7 @@ from mpa._queues.sampler import lanes, plain, scan, serving, tree, vectors
 from mpa._queues.sampler.bitsets import words_for
 from mpa._queues.sampler.lines import Lines
 from mpa._queues.sampler.vectors import locate
+from mpa._queues.sampler.windows import read_window, write_window
 from mpa._runtime import timings
 from mpa._runtime.jit import kernel
 
@@ -86,3 +87,45 @@ def test_vector_instructions_do_what_numpy_does(words):
     locate(*expected)
     compiled_locate(*found)
     assert all(map(np.array_equal, found, expected))
+
+
+@kernel
+def compiled_swap(free, byte, window):
+    before = read_window(free, byte)
+    write_window(free, byte, window)
+    return before
+
+
+@pytest.mark.parametrize("swap", [compiled_swap, compiled_swap.__wrapped__])
+def test_a_window_holds_the_sites_from_its_byte_on(swap):
+    rng = np.random.default_rng(0)
+    for byte in range(17):
+        free, window = rng.integers(2**64, size=3, dtype=np.uint64), rng.integers(2**63)
+        whole = sum(int(word) << 64 * index for index, word in enumerate(free))
+        before = int(swap(free, np.uint64(byte), np.uint64(window)))
+        assert before == (whole >> 8 * byte) % 2**64
+        expected = whole ^ (before ^ int(window)) << 8 * byte
+        assert free.tolist() == [(expected >> 64 * index) % 2**64 for index in range(3)]
+
+
+@pytest.mark.parametrize("discipline", ["standard", "alternative"])
+@pytest.mark.parametrize("longest", [3, 2000])
+@pytest.mark.parametrize(("first", "depth"), [(0, 2), (150, 12), (1, 29)])
+def test_lines_abreast_serve_as_the_plain_twin(first, depth, longest, discipline):
+    """All arrivals start in one convoy. The particles before `first` are served beforehand."""
+    rng, sites = np.random.default_rng(depth), 900
+    occupied = 700 + np.arange(depth + 1)
+    free = np.zeros((depth, 64 * words_for(sites)), bool)
+    skips = rng.integers(longest, size=(depth, sites), dtype=np.int32)
+    expected = list(range(700))
+    for line in range(depth):
+        services = rng.permutation(sites)[: occupied[line + 1]].tolist()
+        free[line, services] = True
+        own_skips = skips[line, : occupied[line]].tolist()
+        expected = plain.serve(expected, set(services), own_skips, discipline)
+    words = np.packbits(free, axis=1, bitorder="little").view("<u8")
+    places = np.arange(occupied[-1], dtype=np.uint32)
+    lines = Lines(occupied, words[None], skips[None], places[None], int(discipline == "standard"))
+    scan.serve(lines.only(0, first))
+    scan.serve(lines.only(first))
+    assert places.tolist() == expected
