@@ -130,15 +130,17 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     import numba
     from numba import extending
 
+    from mpa._runtime.inlining import HelperCompiler
+
     if numba.config.DISABLE_JIT:
         return None
     called = _called(function)
+    options = {"forceinline": True, "pipeline_class": HelperCompiler, **_OPTIONS}
     for each in called - _registered:
         choose = _helpers[each]
         if choose is None:
-            extending.register_jitable(forceinline=True, **_OPTIONS)(each)
+            extending.register_jitable(**options)(each)
         else:
-            options = {"forceinline": True, **_OPTIONS}
             extending.overload(each, jit_options=options, strict=False)(choose)
         _registered.add(each)
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)

@@ -111,3 +111,20 @@ mpa.Ring([1] * 8, q=0.5).distribution()
 print(before == ring.cost("1122....."))
 """
     assert python("-c", script) == "True\n"
+
+
+def test_a_helper_gets_no_machine_code_of_its_own():
+    """This fails if numba no longer calls the methods that `inlining` replaces."""
+    import numba
+
+    from mpa._runtime.inlining import HelperCompiler
+
+    def triple(x):
+        return 3 * x
+
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    for compiler, has_code in (HelperCompiler, False), (numba.core.compiler.Compiler, True):
+        inner = numba.njit(pipeline_class=compiler, **options)(triple)
+        assert numba.njit(lambda x: inner(x) + 1)(2) == 7  # noqa: B023
+        (made,) = inner.overloads.values()
+        assert (made.fndesc.mangled_name in made.library.get_asm_str()) == has_code

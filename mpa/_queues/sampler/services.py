@@ -27,9 +27,12 @@ def draw(sites: int, law: Geometric | float, state: Array, lines: Lines) -> None
             arrivals = lines.occupied[line]
             services = lines.occupied[line + 1]
             _choose(sites, services, state, lines.free[sample, line])
-            early = min(arrivals, max(0, services - 64))
-            for start, stop in ((0, early), (early, arrivals)):
+            start = 0
+            while start < arrivals:
+                is_early = start < services - 64 < arrivals
+                stop = services - 64 if is_early else arrivals
                 skips(state, law, lines.skips[sample, line, start:], stop - start, services - start)
+                start = stop
 
 
 @helper
@@ -42,7 +45,7 @@ def _choose(sites: int, services: int, state: Array, free: Array) -> None:
     """
     words = len(free) - 1
     last_word = FULL >> uint64(64 * words - sites)  # the bits of the last word that are sites
-    size = min(services, sites - services)
+    size = sites - services if 2 * services > sites else services
     digits = 0  # of the largest site
     while (sites - 1) >> digits:
         digits += 1
@@ -106,7 +109,7 @@ def _correct(missing: int, sites: int, mask: Unsigned, state: Array, free: Array
         number = bits(state) & mask
         is_site = uint64(number < uint64(sites))
         index, bit = split(number)
-        index = min(index, spare)
+        index = index if index < spare else spare
         differs = (free[index] >> bit) ^ aim  # only bit 0 counts; the others belong to later sites
         change = is_site & differs  # 0 or 1, since `is_site` has no higher bits
         free[index] ^= change << bit
