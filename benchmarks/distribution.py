@@ -20,7 +20,7 @@ from mpa._numbers.arrays import Array
 from mpa._reading.inputs import Method
 from mpa._runtime.jit import kernel
 from mpa._runtime.machine import cores
-from mpa._solvers.transfer import sums
+from mpa._solvers.transfer import pairs, sums
 
 import baselines
 from timing import clock, heading, jobs, row, seconds
@@ -63,12 +63,12 @@ def against_a_release(folder: str) -> None:
     heading("Against an earlier release", "Counts", "mpa, s", "Release, s", "Ratio")
     here = os.path.dirname(mpa.__path__[0])
     for counts in TUNED:
-        pairs = [(in_a_process(counts, here), in_a_process(counts, folder)) for _ in range(3)]
-        ours, theirs = map(statistics.median, zip(*pairs, strict=True))
+        times = [(in_a_process(counts, here), in_a_process(counts, folder)) for _ in range(3)]
+        ours, theirs = map(statistics.median, zip(*times, strict=True))
         row(name(counts), ours, theirs, theirs / ours)
 
 
-def multiply_adds(counts: tuple[int, ...]) -> int:
+def multiply_adds(counts: tuple[int, ...]) -> float:
     """Those that the kernels are asked for. Each sum starts from a term that needs none."""
     done = []
 
@@ -81,8 +81,20 @@ def multiply_adds(counts: tuple[int, ...]) -> int:
     def turned(old: Array, new: Array, origins: Array, *rest: Array) -> None:
         done.append(old.shape[1] * origins[:, 1:].size)
 
-    with mock.patch.multiple(
-        sums, add_blocks=by_rows, add_entries=by_rows, add_across=across, add_turned=turned
+    def mix(values: Array, start: int, stop: int, *rest: Array) -> None:
+        done.append(values[..., start:stop].size)
+
+    def mix_chosen(old: Array, new: Array, chosen: Array, start: int, stop: int, *_: Array) -> None:
+        done.append(len(chosen) * new[0, start:stop].size)
+
+    def mix_turned(values: Array, start: int, stop: int, *rest: Array) -> None:
+        digits = len(values)
+        done.append((stop - start) * values.shape[2] * digits / ((digits + 1) // 2))
+
+    listed = {"add_blocks": by_rows, "add_entries": by_rows, "add_across": across}
+    with (
+        mock.patch.multiple(sums, add_turned=turned, **listed),
+        mock.patch.multiple(pairs, mix=mix, mix_chosen=mix_chosen, mix_turned=mix_turned),
     ):
         solve(counts)
     return sum(done)

@@ -19,7 +19,6 @@ from mpa._runtime.machine import cores
 import baselines
 from timing import clock, heading, jobs, row, seconds
 
-TARGETS = {0.1: 90, 0.8: 90, 0.99: 90}
 ASSIGNMENTS = 1000 * 999 // 2
 # The inner loops have about 45 instructions for an assignment, and a core starts 6 in a cycle.
 LEAST_CYCLES = 45 / 6
@@ -42,17 +41,15 @@ def cycles_per_second() -> float:
 
 def against_python() -> None:
     """Both are timed in turn, and each sample sets up its ring afresh."""
-    columns = "q", "mpa, ms", "Plain Python, ms", "Ratio", "Target", "Cycles per assignment"
+    columns = "q", "mpa, ms", "Plain Python, ms", "Ratio", "Cycles per assignment"
     heading("One sample of 1,000 distinct types", *columns, f"Over the limit of {LEAST_CYCLES}")
     draw(0.5, 0)
-    for q, target in TARGETS.items():
+    for q in 0.1, 0.8, 0.99:
         calls = [(partial(draw, q, n), partial(baselines.queues, 1000, q)) for n in range(9)]
         times = [(clock(first)[0], clock(second)[0]) for first, second in calls]
         ours, theirs = map(statistics.median, zip(*times, strict=True))
         cycles = ours * cycles_per_second() / ASSIGNMENTS
-        row(
-            q, 1e3 * ours, 1e3 * theirs, round(theirs / ours), target, cycles, cycles / LEAST_CYCLES
-        )
+        row(q, 1e3 * ours, 1e3 * theirs, round(theirs / ours), cycles, cycles / LEAST_CYCLES)
 
 
 def easiest_assignment(sites: int) -> float:
@@ -103,10 +100,10 @@ def with_weights() -> None:
     def weighted(weights: list[float]) -> object:
         return mpa.WeightedRing([1] * 1000, weights, q=0.5).sample(rng=0)
 
-    heading("One weighted sample of 1,000 distinct types", "Weights", "Seconds", "Target")
+    heading("One weighted sample of 1,000 distinct types", "Weights", "Seconds")
     for digits in 1, 8, 300:
         weights = 10 ** np.random.default_rng(0).uniform(-digits, digits, 1000)
-        row(f"1e-{digits} to 1e{digits}", seconds(partial(weighted, weights.tolist())), 0.1)
+        row(f"1e-{digits} to 1e{digits}", seconds(partial(weighted, weights.tolist())))
 
 
 if __name__ == "__main__":

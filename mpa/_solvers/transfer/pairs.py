@@ -56,6 +56,7 @@ def _short_rows(old: Array, new: Array, group: list[Level], setting: Setting) ->
     for level in narrow:
         _in_place(transposed, level, level.block * rows, setting)
     new.reshape(rows, -1)[:] = transposed.reshape(-1, rows).T
+    setting.scratch.restart()  # the next batch then finds its room in the cache
     for level in group[len(narrow) :]:
         _in_place(new, level, level.block, setting)
 
