@@ -91,9 +91,9 @@ def multiply_adds(counts: tuple[int, ...]) -> float:
         digits = len(values)
         done.append((stop - start) * values.shape[2] * digits / ((digits + 1) // 2))
 
-    listed = {"add_blocks": by_rows, "add_entries": by_rows, "add_across": across}
     with (
-        mock.patch.multiple(sums, add_turned=turned, **listed),
+        mock.patch.multiple(sums, add_blocks=by_rows, add_entries=by_rows),
+        mock.patch.multiple(sums, add_across=across, add_turned=turned),
         mock.patch.multiple(pairs, mix=mix, mix_chosen=mix_chosen, mix_turned=mix_turned),
     ):
         solve(counts)

@@ -130,7 +130,7 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     import numba
     from numba import extending
 
-    from mpa._runtime.inlining import HelperCompiler
+    from mpa._runtime.compilers import HelperCompiler, KernelCompiler
 
     if numba.config.DISABLE_JIT:
         return None
@@ -143,7 +143,7 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         else:
             extending.overload(each, jit_options=options, strict=False)(choose)
         _registered.add(each)
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = numba.njit(nogil=True, pipeline_class=KernelCompiler, **_OPTIONS)(function)
     compiled._cache = _Cache(function, called)
     compiled.compile = clock.paused()(compiled.compile)  # numba calls it for each new type, too
     compiled.compile(tuple(map(numba.typeof, arguments)))

@@ -114,10 +114,10 @@ print(before == ring.cost("1122....."))
 
 
 def test_a_helper_gets_no_machine_code_of_its_own():
-    """This fails if numba no longer calls the methods that `inlining` replaces."""
+    """This fails if numba no longer calls the methods that `compilers` replaces."""
     import numba
 
-    from mpa._runtime.inlining import HelperCompiler
+    from mpa._runtime.compilers import HelperCompiler
 
     def triple(x):
         return 3 * x
