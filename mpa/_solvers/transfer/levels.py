@@ -40,10 +40,12 @@ class Level(NamedTuple):
 
     def seconds(self, rows: float, lists: float) -> float:
         """The time on one core for this many rows and lists of terms, each with one hole site."""
-        if self.particles == 1:
-            return (
-                rows * self.digits * (timings.TRANSFER_PAIR + self.block * timings.TRANSFER_PAIRED)
-            )
+        return self.pair_seconds(rows) if self.particles == 1 else self.listed_seconds(rows, lists)
+
+    def pair_seconds(self, rows: float) -> float:
+        return rows * self.digits * (timings.TRANSFER_PAIR + self.block * timings.TRANSFER_PAIRED)
+
+    def listed_seconds(self, rows: float, lists: float) -> float:
         return self.terms * (
             rows * self.block * timings.TRANSFER_TERM + lists * timings.TRANSFER_LISTING
         )
@@ -83,6 +85,8 @@ def in_pairs(group: list[Level]) -> bool:
 
 def group_seconds(group: list[Level], entries: float) -> float:
     """The time on one core for one pass to make this many entries."""
-    seconds = sum(each.seconds(entries / each.new_row * each.sites, each.sites) for each in group)
-    is_transposed = in_pairs(group) and group[0].is_short
-    return seconds + is_transposed * entries * timings.TRANSFER_TURN
+    rows = {each: entries / each.new_row * each.sites for each in group}
+    if not in_pairs(group):
+        return sum(each.listed_seconds(rows[each], each.sites) for each in group)
+    transposing = entries * timings.TRANSFER_TURN if group[0].is_short else 0
+    return transposing + sum(each.pair_seconds(rows[each]) for each in group)
