@@ -15,7 +15,7 @@ the new law. U_(c+1) is laid out with the hole as a level just after c, and U_c 
 Only the middle index is touched. So a short list of terms serves all rows, and each term is a
 multiple of a contiguous block. Nothing is subtracted. `listing` finds the terms, `sums` adds them
 up, and this module divides that work into batches and among threads. A type with a single particle
-needs no list, and mostly goes to `pairs`.
+needs no list, and mostly takes the kernels of `pairs`.
 
 The weakest types have blocks too short for a vector. All rows have the same terms, though, so a
 batch of rows is transposed for these levels, which makes each block as many times longer:
@@ -35,6 +35,8 @@ from mpa._solvers.transfer.levels import Level
 from mpa._solvers.transfer.setting import Setting
 from mpa._solvers.transfer.vectors import STRIP
 
+_MANY_ROWS = 32  # from which on threads mix whole rows, and not a part of each block
+
 
 def scratch_bytes(entries: float, particles: int) -> float:
     """What one thread holds beside its `Scratch`, in a pass that makes this many entries."""
@@ -44,22 +46,24 @@ def scratch_bytes(entries: float, particles: int) -> float:
 
 
 def everywhere(old: Array, group: list[Level], setting: Setting) -> Array:
-    """The exchanges of a group of levels, for every row and every site of the hole."""
-    if levels.in_pairs(group):
-        return pairs.everywhere(old, group, setting)
+    """The exchanges of a group of levels, for every row and every site of the hole.
+
+    Long rows that are mixed in pairs replace `old`.
+    """
     last = group[-1]
+    in_pairs = levels.in_pairs(group)
+    if in_pairs and not last.is_short:
+        return _mix_long_rows(old, last, setting)
     rows = old.size * group[0].new_row // group[0].old_row // last.new_row
     old = old.reshape(rows, -1)
     new = setting.storage.take(rows, last.new_row)
-    # The rows of a batch. If they are long, only their indices have to fit in the scratch space.
-    size = levels.ENTRIES_AT_ONCE // (last.new_row if last.is_short else 4)
-    if size > STRIP:
-        size -= size % STRIP
+    size = _batch_rows(last, in_pairs)
+    through = _mix_group if in_pairs else _through_group
 
     def short_rows(start: int, stop: int) -> None:
         for first in range(start, stop, size):
             batch = slice(first, min(first + size, stop))
-            _through_group(old[batch], new[batch], group, setting)
+            through(old[batch], new[batch], group, setting)
 
     def long_rows(mine: range, outputs: range) -> None:
         for first in mine[::size]:
@@ -73,6 +77,45 @@ def everywhere(old: Array, group: list[Level], setting: Setting) -> Array:
         outputs = last.sites * last.digits
         setting.share(long_rows, rows, outputs, rows > outputs, seconds)
     return new
+
+
+def _batch_rows(last: Level, in_pairs: bool) -> int:
+    """The rows of a batch. If they are long, only their indices have to fit in the scratch."""
+    if in_pairs:
+        return levels.ENTRIES_AT_ONCE // (2 * last.new_row)  # they are held in both forms
+    size = levels.ENTRIES_AT_ONCE // (last.new_row if last.is_short else 4)
+    return size - size % STRIP if size > STRIP else size
+
+
+def _mix_group(old: Array, new: Array, group: list[Level], setting: Setting) -> None:
+    """Do as `_through_group` for the first levels of a step, if each has a single particle."""
+    narrow = [each for each in group if each.block < STRIP]
+    rows = new.size // narrow[-1].new_row
+    transposed = setting.scratch.take(old.size // rows, group[0].digits, rows)
+    transposed[:] = old.reshape(rows, -1).T[:, None]  # the old law serves each place of the hole
+    for level in narrow:
+        _mix(transposed, level, level.block * rows, setting)
+    new.reshape(rows, -1)[:] = transposed.reshape(-1, rows).T
+    setting.scratch.restart()  # the next batch then finds its room in the cache
+    for level in group[len(narrow) :]:
+        _mix(new, level, level.block, setting)
+
+
+def _mix(values: Array, level: Level, block: int, setting: Setting) -> None:
+    blocks = values.reshape(-1, level.sites, level.digits, block)
+    pairs.mix(blocks, 0, block, setting.skips(level.digits), setting.numbers.modulus)
+
+
+def _mix_long_rows(values: Array, level: Level, setting: Setting) -> Array:
+    blocks = values.reshape(-1, level.sites, level.digits, level.block)
+    skips, modulus = setting.skips(level.digits), setting.numbers.modulus
+
+    def part(rows: range, words: range) -> None:
+        pairs.mix(blocks[rows.start : rows.stop], words.start, words.stop, skips, modulus)
+
+    seconds = levels.group_seconds([level], values.size)
+    setting.share(part, len(blocks), level.block, len(blocks) >= _MANY_ROWS, seconds)
+    return values
 
 
 def _through_group(old: Array, new: Array, group: list[Level], setting: Setting) -> None:
@@ -131,11 +174,11 @@ def selected(
 
     Rows with the same site should be neighbours, as they then share a list of terms.
     """
+    new = new.reshape(-1, level.digits, level.block)
     if level.particles == 1:
-        pairs.selected(old, parents, holes, new, rows, level, setting)
+        _mix_chosen(old, new, np.stack([rows, parents, holes], axis=1), level, setting)
         return
     old = old.reshape(-1, level.old_row // level.block, level.block)
-    new = new.reshape(-1, level.digits, level.block)
     edges = [0, *(np.flatnonzero(holes[1:] != holes[:-1]) + 1).tolist(), len(holes)]
 
     def part(mine: range, outputs: range) -> None:
@@ -148,6 +191,18 @@ def selected(
     lists = len(edges) - 1
     by_rows = len(rows) * lists > level.digits  # the threads then all list the same terms
     setting.share(part, len(rows), level.digits, by_rows, level.seconds(len(rows), lists))
+
+
+def _mix_chosen(old: Array, new: Array, chosen: Array, level: Level, setting: Setting) -> None:
+    old = old.reshape(-1, level.sites, level.gaps, level.block)
+    skips, modulus = setting.skips(level.digits), setting.numbers.modulus
+
+    def part(rows: range, digits: range) -> None:
+        mine = chosen[rows.start : rows.stop]
+        pairs.mix_chosen(old, new, mine, digits.start, digits.stop, skips, modulus)
+
+    by_rows = len(chosen) > level.digits
+    setting.share(part, len(chosen), level.digits, by_rows, level.pair_seconds(len(chosen)))
 
 
 def _apply(

@@ -78,7 +78,7 @@ def of_step(counts: Counts) -> Exchanges:
 
 
 def in_pairs(group: list[Level]) -> bool:
-    """Whether `pairs` makes this pass. A long first level has blocks too short for it."""
+    """Whether this pass mixes pairs. A long first level has blocks too short for that."""
     first = group[0]
     return all(level.particles == 1 for level in group) and (first.is_short or first.gaps > 1)
 

@@ -106,8 +106,6 @@ def turns_bytes(counts: Counts) -> float:
 
 
 def first_hole_seconds(level: Level) -> float:
-    if level.particles == 1:
-        return pairs.first_hole_seconds(level)
     return level.seconds(0, 2) + level.terms * level.block * timings.TRANSFER_TURN / 2
 
 
@@ -117,7 +115,7 @@ def first_hole(old: Array, counts: Counts, level: Level, setting: Setting) -> Ar
     tables = turns_of((*weaker, weakest - 1), cyclic=True)
     if level.particles == 1:
         values = old if weaker else np.full(level.digits, old[0])  # two labels have a uniform law
-        return pairs.first_hole(values, tables, level, setting)
+        return _mix_turned(values, tables, level, setting)
     old = old.reshape(-1, level.block)
     new = setting.storage.take(level.digits, level.block)
     skips = setting.skips(level.sites - level.particles)
@@ -134,6 +132,20 @@ def first_hole(old: Array, counts: Counts, level: Level, setting: Setting) -> Ar
 
     setting.workers.cover(part, level.digits, first_hole_seconds(level))
     return new
+
+
+def _mix_turned(values: Array, tables: Turns, level: Level, setting: Setting) -> Array:
+    """Do as `first_hole` for a single particle. The result replaces the values."""
+    parts = tables.outer.shape[1]
+    values = values.reshape(level.digits, parts, -1)
+    skips, modulus = setting.skips(level.digits), setting.numbers.modulus
+
+    def part(start: int, stop: int) -> None:
+        pairs.mix_turned(values, start, stop, skips, *tables, modulus)
+
+    first_half = (level.digits + 1) // 2
+    setting.workers.cover(part, first_half * parts, first_hole_seconds(level))
+    return values
 
 
 def _by_class(origins: Array, gaps: int, anchors: subsets.Necklaces) -> tuple[Array, Array]:
