@@ -163,8 +163,11 @@ class _Cache:
         from numba import config
         from numba.core.caching import FunctionCache
 
+        from mpa._runtime import compilers
+
         # numba watches neither the helpers' files nor its bounds check, so they go into the name.
-        sources = sorted({__file__} | {each.__code__.co_filename for each in self._helpers})
+        own = {__file__, compilers.__file__}
+        sources = sorted(own | {each.__code__.co_filename for each in self._helpers})
         digest = hashlib.sha256(b"".join(Path(source).read_bytes() for source in sources))
         digest.update(b"checked" if config.BOUNDSCHECK else b"")
         self._function.__qualname__ = f"{self._function.__name__}_{digest.hexdigest()[:8]}"
