@@ -83,7 +83,7 @@ def _serve(lanes: _Lanes, lines: Lines) -> None:
         sites = lines.sites[sample]
         for top in range(0, depth, LANES):
             skips = lines.skips[sample, top:]
-            group = len(skips[:LANES])
+            group = len(skips[:LANES])  # `min` would lengthen a first run
             step = done = started = 0
             while done < group:
                 if started < group:

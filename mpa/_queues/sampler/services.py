@@ -2,6 +2,8 @@
 
 What is drawn from the stream, and in which order, is what a seed gives. It must not change.
 `plain.uniform_subset` and `plain.draw_skips` draw the same.
+
+This code does without `min` and `max`, which numba would compile afresh in every first run.
 """
 
 from numpy import uint64
